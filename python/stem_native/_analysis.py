@@ -1,0 +1,78 @@
+"""What a method finds in one recording."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Candidate(NamedTuple):
+    """A tempo that a method weighed. `phase` is the time of one of its beats, in seconds."""
+
+    bpm: float
+    strength: float
+    phase: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analysis:
+    """The tempo, beats and bars of one recording. Times are seconds from the start of the source.
+
+    A method leaves what it does not find as `None` or empty.
+
+    Attributes:
+        bpm: The tempo in beats a minute, or `None` where there is none.
+        reason: Why there is no tempo.
+        confidence: 0 to 1. For `tracker`, the probability that the tempo is right at some metrical
+            level; for a paper's method, the winner's share.
+        candidates: The tempi weighed, best first.
+        beats: Beat times, shape (n,).
+        downbeats: The beats that start a bar, shape (n,).
+        beats_per_bar: The commonest bar length.
+        subdivision: Whether a beat divides in 2 or in 3.
+        steady: Whether one fixed tempo fits the whole recording.
+        tempo_curve: The local tempo, as (seconds, bpm) rows.
+        grid: Anchors, as (seconds, bpm) rows. Each is on a beat and holds until the next.
+        duration: The seconds analysed.
+        method: The method's name.
+        warnings: Anything that makes the result less sure, such as a file that is cut short.
+    """
+
+    bpm: float | None = None
+    reason: str | None = None
+    confidence: float = 0.0
+    candidates: tuple[Candidate, ...] = ()
+    beats: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    downbeats: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    beats_per_bar: int | None = None
+    subdivision: int | None = None
+    steady: bool | None = None
+    tempo_curve: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+    grid: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+    duration: float
+    method: str
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        shapes = {"beats": (-1,), "downbeats": (-1,), "tempo_curve": (-1, 2), "grid": (-1, 2)}
+        for name, shape in shapes.items():
+            array = np.array(getattr(self, name), dtype=np.float64).reshape(shape)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickling forgets that the arrays are read-only.
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Analysis) and self.to_dict() == other.to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field under its own name, as plain JSON values."""
+        plain = {f.name: getattr(self, f.name) for f in fields(self)}
+        plain |= {k: v.tolist() for k, v in plain.items() if isinstance(v, np.ndarray)}
+        plain["candidates"] = [candidate._asdict() for candidate in self.candidates]
+        plain["warnings"] = list(self.warnings)
+        return plain

@@ -1,0 +1,85 @@
+"""`analyze` and `tempo`: open the audio, run a method on it, and place the result in time."""
+
+from dataclasses import replace
+from types import ModuleType
+from typing import Any
+
+from . import methods
+from ._analysis import Analysis
+from ._audio import Source, open_audio
+from ._levels import Preference
+
+
+def analyze(
+    source: Source,
+    sample_rate: float | None = None,
+    *,
+    method: str | None = None,
+    settings: object = None,
+    min_bpm: float | None = None,
+    max_bpm: float | None = None,
+    hint: float | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> Analysis:
+    """Find the tempo, beats and bars of a file or an array.
+
+    Args:
+        source: A path, or samples of shape (n,), (channels, n) or (n, channels). Integers are
+            scaled to ±1.
+        sample_rate: The array's rate in Hz. A file has its own.
+        method: One of `stem_native.methods.NAMES`. By default, the one that `settings` belong to,
+            or else `"tracker"`.
+        settings: The method's settings, such as a `StemSettings`.
+        min_bpm: Report a metrical level at or above this.
+        max_bpm: Report a metrical level at or below this.
+        hint: Report the metrical level nearest to this.
+        start: Seconds to skip. Times are still counted from the start of the source.
+        duration: The most seconds to analyse.
+
+    Raises:
+        StemError: The audio or an argument is unusable. Audio with no tempo is not an error.
+
+    Example:
+        >>> result = analyze("song.mp3", min_bpm=90, max_bpm=180)  # doctest: +SKIP
+        >>> result.bpm, result.beats[:2]  # doctest: +SKIP
+        (128.0, array([0.052, 0.521]))
+    """
+    module, settings = methods.select(method, settings)
+    preference = Preference(min_bpm, max_bpm, hint)
+    return run(module, settings, preference, source, sample_rate, start, duration)
+
+
+def tempo(source: Source, sample_rate: float | None = None, **options: Any) -> float | None:
+    """The tempo in beats a minute, or `None` where there is none. Takes `analyze`'s arguments."""
+    return analyze(source, sample_rate, **options).bpm
+
+
+def run(
+    method: ModuleType,
+    settings: object,
+    preference: Preference,
+    source: Source,
+    sample_rate: float | None,
+    start: float,
+    duration: float | None,
+) -> Analysis:
+    """Run one method, compiled or reference, on an excerpt of `source`."""
+    with open_audio(source, sample_rate, start=start, duration=duration) as audio:
+        found: Analysis = method.estimate(audio, settings, preference)
+    out_of_range = () if found.bpm is None else preference.warnings(found.bpm)
+    found = replace(found, warnings=(*audio.warnings, *found.warnings, *out_of_range))
+    return _shifted(found, audio.start) if audio.start else found
+
+
+def _shifted(found: Analysis, seconds: float) -> Analysis:
+    return replace(
+        found,
+        beats=found.beats + seconds,
+        downbeats=found.downbeats + seconds,
+        tempo_curve=found.tempo_curve + [seconds, 0],  # noqa: RUF005 (an array, not a list)
+        grid=found.grid + [seconds, 0],  # noqa: RUF005
+        candidates=tuple(
+            c if c.phase is None else c._replace(phase=c.phase + seconds) for c in found.candidates
+        ),
+    )

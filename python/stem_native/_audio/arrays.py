@@ -1,0 +1,52 @@
+"""Audio from an array of any real type and layout."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import StemError
+from .stream import Audio, Samples, check_length, check_sample_rate
+
+BLOCK_FRAMES = 1 << 18  # bounds the copy that a conversion to float32 makes
+
+
+def from_array(samples: ArrayLike, sample_rate: float | None) -> Audio:
+    """Audio from mono or 2-D samples. The longer axis is time."""
+    array = real_array(samples)
+    if sample_rate is None:
+        raise StemError("an array of samples needs its sample rate")
+    if array.ndim not in (1, 2):
+        raise StemError(f"samples must have one or two dimensions, not shape {array.shape}")
+    array = np.atleast_2d(array)
+    if array.size == 0:
+        array = array.reshape(1, 0)
+    elif array.shape[0] > array.shape[1]:
+        array = array.T
+    channels, length = array.shape
+    rate = check_sample_rate(sample_rate)
+    check_length(length / rate)
+    starts = range(0, length, BLOCK_FRAMES)
+    return Audio(rate, channels, (to_float32(array[:, i : i + BLOCK_FRAMES]) for i in starts))
+
+
+def real_array(values: ArrayLike, name: str = "samples") -> NDArray[Any]:
+    """`values` as an array of integers or floats, not copied if it is one."""
+    try:
+        array = np.asarray(values)
+    except (TypeError, ValueError) as error:
+        raise StemError(f"{name} must be an array of real numbers: {error}") from error
+    if array.dtype.kind not in "iuf":
+        raise StemError(f"{name} must be real numbers, not {type(values).__name__} ({array.dtype})")
+    return array
+
+
+def to_float32(array: NDArray[Any]) -> Samples:
+    """Floats as they are, and integers scaled to ±1. float32 is not copied."""
+    if array.dtype.kind == "f":
+        with np.errstate(over="ignore"):  # the infinity is refused where samples are read
+            return array.astype(np.float32, copy=False)
+    full_scale = 2.0 ** (8 * array.dtype.itemsize - 1)
+    if array.dtype.kind == "u":
+        array = array - full_scale
+    return np.multiply(array, 1 / full_scale, dtype=np.float32)

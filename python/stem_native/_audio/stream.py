@@ -1,0 +1,51 @@
+"""Audio as the methods receive it, and the limits on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import StemError, check_integer, check_number
+
+Samples = NDArray[np.float32]
+
+MIN_SAMPLE_RATE = 4_000
+MAX_SAMPLE_RATE = 768_000
+MAX_CHANNELS = 64
+MAX_HOURS = 48
+
+
+@dataclass
+class Audio:
+    """One pass over a recording.
+
+    Attributes:
+        blocks: float32 arrays of shape (channels, n), with any strides and any n.
+        start: Where the first sample lies in the source, in seconds.
+        warnings: Grows while the blocks are read.
+    """
+
+    sample_rate: int
+    channels: int
+    blocks: Iterator[Samples]
+    start: float = 0.0
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.sample_rate = check_sample_rate(self.sample_rate)
+        self.channels = check_channels(self.channels)
+
+
+def check_sample_rate(sample_rate: object) -> int:
+    """The rate to the nearest hertz, if it is within the limits."""
+    return round(check_number("the sample rate", sample_rate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE))
+
+
+def check_channels(channels: object) -> int:
+    return check_integer("the number of channels", channels, 1, MAX_CHANNELS)
+
+
+def check_length(seconds: float) -> None:
+    if seconds > MAX_HOURS * 3600:
+        raise StemError(f"the audio is longer than the limit of {MAX_HOURS} hours")

@@ -1,0 +1,47 @@
+"""The package's one exception, and the checks that every module words alike."""
+
+import math
+from importlib import import_module
+from numbers import Integral, Real
+from types import ModuleType
+
+
+class StemError(Exception):
+    """The root of every error that the package raises. Its message names the cause."""
+
+
+def check_number(name: str, value: object, low: float, high: float = math.inf) -> float:
+    """Return `value` as a float, if it is a finite number from `low` to `high`."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if math.isfinite(number) and low <= number <= high:
+            return number
+    allowed = f"of {low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+    raise StemError(f"{name} must be a number {allowed}, not {value!r}")
+
+
+def check_integer(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` as an int, if it is a whole number from `low` to `high`."""
+    if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
+        return int(value)
+    raise StemError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+
+
+def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
+    """Refuse a `value` that is none of `choices`."""
+    if not any(isinstance(value, type(choice)) and value == choice for choice in choices):
+        raise StemError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise StemError(
+            f"this needs {module.partition('.')[0]}, which the '{extra}' extra installs: "
+            f'run  pip install ".[{extra}]"  in the stem-native folder'
+        ) from error
