@@ -45,3 +45,9 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"this needs {module.partition('.')[0]}, which the '{extra}' extra installs: "
             f'run  pip install ".[{extra}]"  in the stem-native folder'
         ) from error
+
+
+def describe(error: Exception) -> str:
+    """The cause of a system's or a decoder's error, without the number and the file's name."""
+    cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+    return cause[0].lower() + cause[1:] if cause[1:2].islower() else cause

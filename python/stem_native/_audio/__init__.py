@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._errors import StemError, check_number
 from .arrays import from_array
 from .files import from_file
-from .stream import Audio, Samples
+from .stream import Audio, Samples, check_length
 
 __all__ = ["Audio", "Samples", "Source", "load", "open_audio"]
 
@@ -63,6 +63,7 @@ def _excerpt(audio: Audio, start: float, duration: float | None) -> Audio:
             if position + length > first:
                 yield block[:, max(first - position, 0) : int(min(end - position, length))]
             position += length
+            check_length(position / audio.sample_rate)  # a header need not give the length
             if position >= end:
                 return
 

@@ -1,21 +1,80 @@
-"""Audio from a file."""
+"""Audio from a file or a pipe. Its first bytes choose the decoder, never its name.
 
+libsndfile reads PCM containers, since it loads and runs faster. FFmpeg reads everything else,
+since libsndfile stops early on some ordinary MP3, FLAC and Opus files.
+"""
+
+import os
+import shutil
+import stat
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO
 
-from .._errors import StemError
+from .._errors import StemError, describe
 from .stream import Audio
+
+STANDARD_INPUT = "-"
+HEAD_BYTES = 12
+
+_PCM_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"FORM")
 
 
 @contextmanager
 def from_file(path: str) -> Iterator[Audio]:
-    import av
+    """Open `path`, which is always a local name, or "-" for standard input."""
+    with ExitStack() as stack:
+        try:
+            audio = _open(path, stack)
+        except OSError as error:
+            raise StemError(describe(error)) from error
+        yield audio
 
+
+def is_pipe(path: str) -> bool:
+    """Whether `path` can be read only once, and only by this process."""
     try:
-        with av.open(path) as container:
-            stream = container.streams.audio[0]
-            to_planar = av.AudioResampler(format="fltp")
-            frames = (out for frame in container.decode(stream) for out in to_planar.resample(frame))
-            yield Audio(stream.rate, stream.channels, (frame.to_ndarray() for frame in frames))
-    except av.FFmpegError as error:
-        raise StemError(error.strerror) from error
+        return path == STANDARD_INPUT or stat.S_ISFIFO(Path(path).stat().st_mode)
+    except (OSError, ValueError):
+        return False
+
+
+def open_binary(path: str) -> BinaryIO:
+    """`path`, or standard input, which stays open afterwards."""
+    if "\0" in path:
+        raise StemError("a file's name cannot hold a null character")
+    if path != STANDARD_INPUT:
+        return open(path, "rb")  # noqa: PTH123 (Path("") would be the current folder)
+    if os.isatty(0):
+        raise StemError("standard input is a terminal; pipe audio into it")
+    return open(0, "rb", closefd=False)
+
+
+def _open(path: str, stack: ExitStack) -> Audio:
+    file = stack.enter_context(open_binary(path))
+    head = file.read(HEAD_BYTES)
+    if not head:
+        raise StemError("the file is empty")
+
+    if path != STANDARD_INPUT and file.seekable():
+        if head.startswith(_PCM_MAGIC):
+            from .pcm import open_pcm
+
+            if audio := open_pcm(path, file, stack):
+                return audio
+        from .compressed import open_path
+
+        return stack.enter_context(open_path(path))
+
+    from .compressed import open_path, open_pipe
+
+    if head[4:8] != b"ftyp":
+        return stack.enter_context(open_pipe(head, file))
+    # An MP4's index is often at its end, and the decoder must come back from there.
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "piped.mp4"
+    with copy.open("wb") as out:
+        out.write(head)
+        shutil.copyfileobj(file, out)
+    return stack.enter_context(open_path(str(copy)))

@@ -15,6 +15,9 @@ MAX_SAMPLE_RATE = 768_000
 MAX_CHANNELS = 64
 MAX_HOURS = 48
 
+BLOCK_SAMPLES = 1 << 17  # what a file is decoded in, over all channels: it stays in the cache
+CUT_SHORT = "the file is cut short; only the part that is there was analysed"
+
 
 @dataclass
 class Audio:

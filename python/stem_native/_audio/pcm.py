@@ -1,0 +1,90 @@
+"""WAV and AIFF files through libsndfile, with the size in their header checked."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any, BinaryIO, Literal
+
+import soundfile
+
+from .._errors import StemError
+from .stream import BLOCK_SAMPLES, CUT_SHORT, Audio, Samples, check_length
+
+# What programs that write to a pipe put where they cannot know the size: 0, or about 2 or 4 GiB.
+_UNKNOWN_SIZES = (range(1), range(0x7F00_0000, 0x8000_0100), range(0xFFFF_FF00, 1 << 32))
+_MAX_CHUNKS = 1000
+_MAX_PADDING = 4096  # stray bytes after the samples that are not worth a thought
+
+
+def open_pcm(path: str, file: BinaryIO, stack: ExitStack) -> Audio | None:
+    """The audio in `file`, or None if libsndfile cannot read it and FFmpeg should try."""
+    if (chunk := _find_samples(file)) is None:
+        return None
+    offset, declared = chunk
+    present = file.seek(0, os.SEEK_END) - offset
+    size_is_known = not any(declared in sizes for sizes in _UNKNOWN_SIZES)
+
+    if present > declared + _MAX_PADDING and not _is_metadata(file, offset + declared):
+        file.seek(8)
+        if file.read(4) != b"WAVE":
+            raise StemError("the header gives a smaller size than the audio has")
+        from .compressed import open_path
+
+        audio = stack.enter_context(open_path(path, ignore_length="1"))
+        if size_is_known:
+            audio.warnings.append("the header gives too small a size; the whole file was read")
+        return audio
+
+    try:
+        # A descriptor of its own, since soundfile reads meaning into names.
+        descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        sound = stack.enter_context(soundfile.SoundFile(descriptor))
+    except soundfile.SoundFileError:
+        return None
+    if sound.subtype.startswith("MPEG") or not sound.frames:
+        return None
+    audio = Audio(sound.samplerate, sound.channels, _blocks(sound))
+    check_length(sound.frames / sound.samplerate)
+    if size_is_known and present < declared - 1:
+        audio.warnings.append(CUT_SHORT)
+    return audio
+
+
+def _blocks(sound: Any) -> Iterator[Samples]:
+    frames = BLOCK_SAMPLES // sound.channels
+    try:
+        while len(block := sound.read(frames, dtype="float32", always_2d=True)):
+            yield block.T
+    except soundfile.LibsndfileError as error:
+        raise StemError(f"reading failed: {error.error_string}") from error
+
+
+def _find_samples(file: BinaryIO) -> tuple[int, int] | None:
+    """Where the chunk of samples starts, and the size in bytes that the header gives it."""
+    file.seek(0)
+    order: Literal["big", "little"] = "big" if file.read(4) in (b"FORM", b"RIFX") else "little"
+    position, long_size = 12, None
+    for _ in range(_MAX_CHUNKS):
+        file.seek(position)
+        header = file.read(24)
+        if len(header) < 8:
+            break
+        name, size = header[:4], int.from_bytes(header[4:8], order)
+        if name == b"ds64":  # RF64 keeps the true size here
+            long_size = int.from_bytes(header[16:24], order)
+        if name in (b"data", b"SSND"):
+            return position + 8, size if long_size is None else long_size
+        position += 8 + size + size % 2
+    return None
+
+
+def _is_metadata(file: BinaryIO, position: int) -> bool:
+    """Whether what lies at `position` is a tag or another chunk, and not more samples."""
+    room = file.seek(0, os.SEEK_END) - position
+    file.seek(position)
+    header = file.read(9).removeprefix(b"\0")  # a chunk of odd size is padded
+    if header.startswith((b"ID3", b"TAG", b"APETAGEX")):
+        return True
+    size = min(int.from_bytes(header[4:8], "little"), int.from_bytes(header[4:8], "big"))
+    return re.match(rb"[\w ()]{4}", header) is not None and size <= room

@@ -1,0 +1,82 @@
+"""Finding the audio files in folders."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePath
+
+from .._audio.files import STANDARD_INPUT
+
+_AUDIO = (
+    "aac ac3 aif aifc aiff alac amr ape au bwf caf dff dsf dts eac3 flac m4a m4b m4r mka mp1 mp2 "
+    "mp3 mpc mpga oga ogg oma opus ra rf64 shn spx tak tta w64 wav wave weba wma wv"
+)
+# Not ".ts", which in most folders is TypeScript.
+_VIDEO = "3gp asf avi flv m2ts m4v mkv mov mp4 mpeg mpg ogv vob webm wmv"
+EXTENSIONS = frozenset(f".{extension}" for extension in f"{_AUDIO} {_VIDEO}".split())
+
+# Where Windows and network drives keep deleted files and thumbnails.
+_SYSTEM_FOLDERS = {"$RECYCLE.BIN", "System Volume Information", "#recycle", "@eaDir", "__MACOSX"}
+
+
+def find_audio(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """Each of `paths` once, with a folder replaced by the audio files under it, sorted by name.
+
+    In a folder, what is hidden or lacks an audio or video extension is passed over. A path that
+    is named outright is kept whatever it is, and so is a folder that cannot be listed: opening it
+    will say what is wrong.
+    """
+    found: dict[str, str] = {}
+    visited: set[str] = set()
+    for path in map(os.fsdecode, paths):
+        is_folder = path != STANDARD_INPUT and os.path.isdir(path)  # noqa: PTH112 (never raises)
+        for file in _walk(path, visited) if is_folder else [path]:
+            found.setdefault(identity(file), file)
+    return list(found.values())
+
+
+def identity(path: str) -> str:
+    """One name for all the ways of spelling a folder's entry."""
+    if path == STANDARD_INPUT or "\0" in path:
+        return path
+    folder, name = os.path.split(path)
+    return str(Path(os.path.realpath(folder), name))
+
+
+def _walk(root: str, visited: set[str]) -> Iterator[str]:
+    pending = [(root, True)]
+    links: list[tuple[str, bool]] = []  # followed last, so that a folder goes by its own name
+    while pending or links:
+        path, is_folder = pending.pop() if pending else links.pop(0)
+        if not is_folder:
+            yield path
+        elif (real := os.path.realpath(path)) not in visited:
+            visited.add(real)
+            try:
+                with os.scandir(path) as listing:
+                    entries = sorted(listing, key=lambda entry: (entry.name.casefold(), entry.name))
+            except OSError:
+                yield path
+                continue
+            wanted = [(entry, _is_folder(entry)) for entry in entries if _is_wanted(entry)]
+            links += [(e.path, True) for e, folder in wanted if folder and e.is_symlink()]
+            pending += [(e.path, f) for e, f in reversed(wanted) if not (f and e.is_symlink())]
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    try:
+        return entry.is_dir()
+    except OSError:  # a link that leads to itself
+        return False
+
+
+def _is_wanted(entry: os.DirEntry[str]) -> bool:
+    # Two dots or more start a title, such as "...And Justice for All", and hide nothing on purpose.
+    hidden = entry.name.startswith(".") and not entry.name.startswith("..")
+    if hidden or entry.name in _SYSTEM_FOLDERS:
+        return False
+    if _is_folder(entry):
+        return True
+    if PurePath(entry.name).suffix.lower() not in EXTENSIONS:
+        return False
+    # A broken link is a missing song, and is reported. A pipe or a device would never end.
+    return os.path.isfile(entry) or not os.path.exists(entry)  # noqa: PTH110, PTH113

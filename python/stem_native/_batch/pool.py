@@ -1,0 +1,107 @@
+"""Worker processes on this machine.
+
+The standard pool will not do: one crash there fails every file in flight without saying whose it
+was, its workers cannot be stopped mid-file, and they linger when their parent is killed.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from itertools import islice
+from multiprocessing.connection import wait
+from typing import Any
+
+from .task import FILES_AHEAD, PathLike, Result, Task
+
+Work = Callable[[Any], Result]
+
+
+def on_pool(
+    paths: Iterator[PathLike], work: Work, jobs: int
+) -> Generator[tuple[PathLike, Result], None, None]:
+    """Do `work` on each path in up to `jobs` processes, and yield the results in order."""
+    in_order: deque[Task[PathLike]] = deque()
+    pool = _Pool(work, jobs)
+    try:
+        while True:
+            for path in islice(paths, FILES_AHEAD + jobs - len(in_order)):
+                in_order.append(task := Task(path))
+                if task.is_portable:
+                    pool.waiting.append(task)
+            if not in_order:
+                return
+            task = in_order.popleft()
+            pool.exchange(timeout=0)
+            while task.is_portable and task.result is None:
+                pool.exchange(timeout=None)
+            yield task.path, task.result or work(task.path)
+    finally:
+        pool.close()
+
+
+class _Pool:
+    def __init__(self, work: Work, jobs: int) -> None:
+        self.waiting: deque[Task[Any]] = deque()
+        self._work, self._jobs = work, jobs
+        self._processes: dict[Any, Any] = {}  # each by the connection to it
+        self._busy: dict[Any, Task[Any]] = {}
+
+    def exchange(self, timeout: float | None) -> None:
+        """Take in the results that are ready, and give every idle worker a file."""
+        for connection in wait(list(self._busy), timeout) if self._busy else ():
+            self._receive(connection)
+        while self.waiting and len(self._busy) < self._jobs:
+            idle = self._processes.keys() - self._busy.keys()
+            connection = idle.pop() if idle else self._start_worker()
+            self._busy[connection] = task = self.waiting.popleft()
+            with suppress(OSError):  # a dead worker is noticed when its result is due
+                connection.send(task.absolute)
+
+    def close(self) -> None:
+        for connection in list(self._processes):
+            self._end_worker(connection)
+
+    def _receive(self, connection: Any) -> None:
+        task = self._busy.pop(connection)
+        try:
+            task.finish(connection.recv())
+        except (EOFError, OSError):
+            if task.should_retry(f"exit code {self._end_worker(connection)}"):
+                self.waiting.appendleft(task)
+
+    def _start_worker(self) -> Any:
+        # Forking saves a worker the imports, but is safe only on Linux and with one thread.
+        can_fork = sys.platform == "linux" and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs, self._work), daemon=True)
+        with theirs:
+            process.start()
+        self._processes[ours] = process
+        return ours
+
+    def _end_worker(self, connection: Any) -> int:
+        process = self._processes.pop(connection)
+        process.kill()
+        process.join()
+        connection.close()
+        return int(process.exitcode)
+
+
+def _serve(connection: Any, work: Work) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            connection.send(work(connection.recv()))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,1 @@
+"""Results out: rows for programs and spreadsheets, beat files, tags and pictures."""
