@@ -1,0 +1,68 @@
+"""Finding periods in an onset signal, and comparing tempi."""
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import StemError, check_number
+from ._recording import Floats
+
+TOLERANCE = 0.04  # tempi this close count as one
+
+
+def check_search_range(slowest_bpm: float, fastest_bpm: float) -> None:
+    """Refuse a search range that a window of a few seconds cannot serve."""
+    check_number("slowest_bpm", slowest_bpm, 30, 300)
+    check_number("fastest_bpm", fastest_bpm, 60, 600)
+    if fastest_bpm < 2 * slowest_bpm:
+        raise StemError(
+            f"the search range must span an octave, not {slowest_bpm:g} to {fastest_bpm:g} BPM; "
+            "min_bpm and max_bpm choose a level in a narrower one"
+        )
+
+
+def windows(signal: Floats, length: int, hop: int) -> Floats:
+    """A view of the whole windows along the first axis, with time last. There is at least one."""
+    return sliding_window_view(signal, min(length, len(signal)), axis=0)[::hop]
+
+
+def autocorrelation(signal: Floats, lags: int) -> Floats:
+    """The sum of x[k] x[k + lag] along the last axis, for the first `lags` lags."""
+    size = scipy.fft.next_fast_len(signal.shape[-1] + lags, real=True)
+    power = np.abs(scipy.fft.rfft(signal.astype(np.float64), size)) ** 2
+    products: Floats = scipy.fft.irfft(power, size)[..., :lags]
+    # Where no two onsets are a lag apart, rounding error must not pass for a peak.
+    products[np.abs(products) < 1e-9 * products[..., :1]] = 0
+    return products
+
+
+def peaks(curve: Floats, low: float = 0, high: float = np.inf) -> tuple[Floats, Floats]:
+    """The positions and heights of the positive maxima from `low` to `high`, highest first.
+
+    Positions lie between samples, at the top of the parabola through each maximum's neighbours.
+    """
+    at = np.arange(max(int(low), 1), int(min(np.ceil(high), len(curve) - 2)) + 1)
+    at = at[(curve[at] > np.maximum(curve[at - 1], 0)) & (curve[at] >= curve[at + 1])]
+    at = at[np.argsort(-curve[at], kind="stable")]
+    rise, fall = curve[at] - curve[at - 1], curve[at] - curve[at + 1]
+    return at + (rise - fall) / (2 * (rise + fall)), curve[at]
+
+
+def near(a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
+    """Whether two tempi, or two periods, count as one."""
+    return np.asarray(np.maximum(a, b) <= (1 + TOLERANCE) * np.minimum(a, b))
+
+
+def tally(tempi: Floats, most: int = 5) -> list[tuple[float, float]]:
+    """The commonest tempi, each as the median of its group and the group's share of all."""
+    left = np.sort(tempi)
+    groups: list[tuple[float, float]] = []
+    while len(left) and len(groups) < most:
+        starts = np.searchsorted(left, left / (1 + TOLERANCE))
+        ends = np.searchsorted(left, left * (1 + TOLERANCE), side="right")
+        best = np.argmax(ends - starts)
+        group = slice(starts[best], ends[best])
+        groups.append((float(np.median(left[group])), len(left[group]) / len(tempi)))
+        left = np.delete(left, group)
+    return groups

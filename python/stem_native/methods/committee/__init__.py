@@ -1,0 +1,74 @@
+"""Zapata and Gómez (2011), "Combination of audio tempo estimation approaches".
+
+Four estimators each give their tempo, and a rule finds among them a slow and a fast tempo that are
+levels of one metre. The members (BeatIt, Ellis, Davies and MPEG-7) are rebuilds from the paper's
+short descriptions, not the original programs, and will not always agree with those.
+
+Where the paper is silent:
+
+- The members share one STFT: 23 ms frames, 172 a second, at 11.025 kHz.
+- Davies and MPEG-7, whose tempo varies over time, each give their commonest.
+- `bpm` is the stronger of the two tempi, and the fast one in a tie.
+"""
+
+from dataclasses import dataclass
+
+from ..._analysis import Analysis, Candidate
+from ..._audio import Audio
+from ..._errors import StemError, check_choice
+from ..._levels import Preference
+from .._periodicity import near
+from .._recording import Recording
+from .features import SAMPLE_RATE, features
+from .members import beatit, davies, ellis, mpeg7
+from .rule import TempoPair, combine
+
+__all__ = ["CommitteeSettings", "TempoPair", "combine"]
+
+MEMBERS = ("beatit", "ellis", "davies", "mpeg7")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommitteeSettings:
+    """The settings of `committee`. The defaults are the paper's.
+
+    Attributes:
+        members: Who votes: any of `"beatit"`, `"ellis"`, `"davies"` and `"mpeg7"`. Without Ellis,
+            two related tempi are equally strong.
+    """
+
+    members: tuple[str, ...] = MEMBERS
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.members, tuple | list) or not self.members:
+            raise StemError(f"members must be a tuple of one or more names, not {self.members!r}")
+        for member in self.members:
+            check_choice("a member", member, MEMBERS)
+        object.__setattr__(self, "members", tuple(self.members))
+
+
+def estimate(audio: Audio, settings: CommitteeSettings, preference: Preference) -> Analysis:
+    recording = Recording(audio, "committee")
+    heard = features(recording.blocks(SAMPLE_RATE))
+    if recording.too_short:
+        return recording.no_tempo()
+    anchor = beatit(heard.band_energy) if "beatit" in settings.members else None
+    two = ellis(heard.mel_flux) if "ellis" in settings.members else None
+    estimates = [
+        anchor,
+        *((two.slow, two.fast) if two else ()),
+        davies(heard.complex_difference) if "davies" in settings.members else None,
+        mpeg7(heard.band_energy) if "mpeg7" in settings.members else None,
+    ]
+    pair = combine(estimates, strength=two.strength if two else 0.5, anchor=anchor)
+    if pair is None:
+        return recording.no_tempo()
+
+    slow, fast = Candidate(pair.slow, pair.strength), Candidate(pair.fast, 1 - pair.strength)
+    stronger, weaker = (slow, fast) if pair.strength > 0.5 else (fast, slow)
+    triple = bool(near(3 * pair.slow, pair.fast))
+    return recording.analysis(
+        bpm=stronger.bpm * preference.factor(stronger.bpm, triple=triple),
+        confidence=stronger.strength,
+        candidates=(stronger, weaker),
+    )

@@ -1,0 +1,141 @@
+"""The four members, rebuilt from their descriptions in section 2.
+
+None is its authors' program, and every figure here is a choice. Each takes its feature at
+`FRAME_RATE`, and gives `None` where it hears no pulse.
+"""
+
+import numpy as np
+import scipy.ndimage
+import scipy.signal
+
+from .._periodicity import autocorrelation, near, peaks, tally, windows
+from .._recording import Floats
+from .._viterbi import gaussian_steps, viterbi
+from .features import ENERGY_FLOOR, FRAME_RATE
+from .rule import TempoPair
+
+MINUTE = 60 * FRAME_RATE  # in frames: divide it by a lag for the tempo, or by a tempo for the lag
+
+
+def beatit(band_energy: Floats) -> float | None:
+    """Distances between each band's autocorrelation peaks, wrapped into one octave of tempo.
+
+    The commonest wrapped tempo wins. Of its octaves from 60 to 200 BPM, the one that most distances
+    had before wrapping is the result.
+    """
+    tempi = []
+    for energy in band_energy.T:
+        onsets = _rises(np.log(_smooth(energy, 0.01) + ENERGY_FLOOR))
+        for window in windows(onsets, _frames(10), _frames(5)):
+            acf = autocorrelation(window - window.mean(), _frames(4))
+            lags, _ = peaks(acf, _frames(0.1))
+            tempi.extend(MINUTE / np.diff(np.sort([0, *lags[:8]])))
+    unwrapped = np.array([bpm for bpm in tempi if bpm < 600])
+    if not len(unwrapped):
+        return None
+    wrapped = 80 * 2 ** (np.log2(unwrapped / 80) % 1)
+    # The octave is a circle: what lies just below its top is also just below its bottom.
+    commonest = tally(np.concatenate([wrapped, wrapped[wrapped > 150] / 2]), 1)[0][0]
+    octaves = [bpm for bpm in (commonest / 2, commonest, commonest * 2) if 60 <= bpm <= 200]
+    return max(octaves, key=lambda bpm: int(near(unwrapped, bpm).sum()))
+
+
+def ellis(mel_flux: Floats) -> TempoPair | None:
+    """The best autocorrelation peak under a preference for 120 BPM, and its best related level."""
+    onsets = _smooth(scipy.signal.lfilter([1, -1], [1, -0.99], mel_flux - mel_flux.mean()), 0.008)
+    acf = autocorrelation(onsets, _frames(4))
+    lags = np.arange(1, len(acf))
+    weighted = np.append(0, acf[1:] * np.exp(-0.5 * (np.log2(lags / _frames(0.5)) / 1.4) ** 2))
+    positions, heights = peaks(weighted, MINUTE / 320, MINUTE / 30)
+    if not len(positions):
+        return None
+    related = positions[0] * np.array([1 / 2, 2, 1 / 3, 3])
+    support = np.maximum(np.interp(related, np.arange(len(acf)), weighted, right=0), 0)
+    first, second = float(MINUTE / positions[0]), float(MINUTE / related[support.argmax()])
+    share = float(heights[0] / (heights[0] + support.max()))
+    return (
+        TempoPair(first, second, share) if first < second else TempoPair(second, first, 1 - share)
+    )
+
+
+def davies(complex_difference: Floats) -> float | None:
+    """A path of periods through comb-filtered autocorrelations, then beats, then their intervals."""
+    smooth = _smooth(complex_difference, 0.008)
+    onsets = np.maximum(smooth - scipy.ndimage.uniform_filter1d(smooth, _frames(0.2)), 0)
+    length, hop = _frames(6), _frames(1.5)
+    periods = np.arange(_frames(0.25), _frames(1.5))
+    combs = _comb_filters(periods, length)
+    each_window = windows(np.pad(onsets, length // 2), length, hop)
+    salience = np.array([combs @ _unbiased(window) for window in each_window])
+    salience = np.maximum(salience - scipy.ndimage.uniform_filter1d(salience, 33), 0)
+    if not salience.any():
+        return None
+    emissions = np.log(salience / (salience.sum(axis=1, keepdims=True) + 1e-300) + 1e-4)
+    path = viterbi(emissions, [gaussian_steps(periods, _frames(0.046))], np.zeros(len(periods)))
+    beats = dynamic_beats(onsets / onsets.std(), np.repeat(periods[path[:, 0]], hop))
+    intervals = np.diff(beats[onsets[beats] > 0])
+    if not len(intervals):
+        return None
+    commonest = tally(intervals, 1)[0][0]
+    return float(MINUTE / intervals[near(intervals, commonest)].mean())
+
+
+def mpeg7(band_energy: Floats) -> float | None:
+    """The commonest tempo of 4 s segments, from the bands' weighted, biased autocorrelations."""
+    onsets = _rises(_smooth(np.sqrt(band_energy), 0.015))
+    tempi = []
+    for segment in windows(onsets, _frames(4), _frames(1)):
+        acf = autocorrelation(segment - segment.mean(axis=1, keepdims=True), _frames(1) + 3)
+        acf /= acf[:, :1] + 1e-300
+        # A band counts for as much as it is periodic.
+        weights = np.maximum(acf[:, _frames(0.3) :].max(axis=1), 0)
+        lags, _ = peaks(weights @ acf, MINUTE / 200, MINUTE / 60)
+        tempi.extend(MINUTE / lags[:1])
+    return tally(np.array(tempi), 1)[0][0] if tempi else None
+
+
+def dynamic_beats(onsets: Floats, periods: Floats) -> Floats:
+    """The frames that best combine strong onsets with intervals near each frame's period."""
+    score = onsets.astype(np.float64)
+    previous = np.full(len(onsets), -1)
+    start = 0
+    while start < len(onsets):
+        period = periods[start]
+        gaps = np.arange(period // 2, 2 * period)
+        # No frame looks back less than the shortest gap, so that many can be scored at once.
+        now = np.arange(start, min(start + gaps[0], len(onsets)))
+        before = now[:, None] - gaps
+        options = np.where(before >= 0, score[before.clip(0)], 0) - 100 * np.log(gaps / period) ** 2
+        score[now] += options.max(axis=1)
+        previous[now] = now - gaps[options.argmax(axis=1)]
+        start += len(now)
+    beats = [int(score.argmax())]
+    while previous[beats[-1]] >= 0:
+        beats.append(previous[beats[-1]])
+    return np.array(beats[::-1])
+
+
+def _comb_filters(periods: Floats, length: int) -> Floats:
+    """A row for each period: four ever wider teeth, under a Rayleigh curve that peaks at 0.5 s."""
+    offsets = [np.arange(length) - tooth * periods[:, None] for tooth in (1, 2, 3, 4)]
+    teeth = sum((abs(offset) <= i) / (2 * i + 1) for i, offset in enumerate(offsets))
+    relative = periods[:, None] / _frames(0.5)
+    combs: Floats = teeth * relative * np.exp(-(relative**2) / 2)
+    return combs
+
+
+def _unbiased(window: Floats) -> Floats:
+    return autocorrelation(window, len(window)) / np.arange(len(window), 0, -1)
+
+
+def _smooth(signal: Floats, seconds: float) -> Floats:
+    smooth: Floats = scipy.ndimage.gaussian_filter1d(signal, seconds * FRAME_RATE, axis=0)
+    return smooth
+
+
+def _rises(signal: Floats) -> Floats:
+    return np.maximum(np.diff(signal, axis=0), 0)
+
+
+def _frames(seconds: float) -> int:
+    return round(seconds * FRAME_RATE)

@@ -1,0 +1,86 @@
+"""The combination rule (section 3)."""
+
+from collections.abc import Iterable
+from itertools import combinations
+from statistics import median
+from typing import NamedTuple
+
+from ..._errors import StemError, check_number
+from .._periodicity import near
+
+
+class TempoPair(NamedTuple):
+    """Two tempi in BPM, and the `strength` of the slow one from 0 to 1, as MIREX reports them."""
+
+    slow: float
+    fast: float
+    strength: float
+
+
+def combine(
+    estimates: Iterable[float | None], *, strength: float = 0.5, anchor: float | None = None
+) -> TempoPair | None:
+    """Combine several estimates of one recording's tempo into a slow and a fast tempo.
+
+    Estimates within 4 % become their median. Those that are not twice, three times, half or a third
+    of another are dropped. Of what is left, two that are 1 to 3 win, or else the slowest two that
+    are 1 to 2.
+
+    The paper does not say what happens if no two are related. Then the tempo that most estimates
+    agree on (the anchor's, in a tie) has all the strength, beside its double or, above 100 BPM,
+    its half.
+
+    Args:
+        estimates: Tempi in BPM, in any order. `None`, for no tempo, is skipped.
+        strength: The slow tempo's strength, which is passed on. The paper takes it from Ellis.
+        anchor: If more than three tempi are left, only this one and those related to it are kept.
+            The paper takes it from BeatIt. By default, the tempo that most estimates agree on.
+
+    Returns:
+        The pair, or `None` if there is no estimate.
+
+    Example:
+        >>> combine([60, 119, 120, 121, 97], strength=0.3)
+        TempoPair(slow=60.0, fast=120.0, strength=0.3)
+    """
+    if not isinstance(estimates, Iterable):
+        raise StemError(f"estimates must be a list of tempi, not {estimates!r}")
+    given = [check_number("an estimate", bpm, 1, 10_000) for bpm in estimates if bpm is not None]
+    strength = check_number("strength", strength, 0, 1)
+    anchor = None if anchor is None else check_number("anchor", anchor, 1, 10_000)
+    if not given:
+        return None
+
+    tempi = _cluster_medians(given)
+    agreed = max(tempi, key=lambda bpm: (near(given, bpm).sum(), bool(near(bpm, anchor or 0))))
+    related = [a for a in tempi if any(_related(a, b) for b in tempi)]
+    shortlists = [related]
+    if len(related) > 3:
+        shortlists = [_family(anchor or agreed, related), _family(agreed, related), related]
+    for shortlist in shortlists:
+        for ratio in (3, 2):
+            for slow, fast in combinations(shortlist, 2):
+                if near(slow * ratio, fast):
+                    return TempoPair(slow, fast, strength)
+    return (
+        TempoPair(agreed / 2, agreed, 0.0) if agreed > 100 else TempoPair(agreed, agreed * 2, 1.0)
+    )
+
+
+def _cluster_medians(tempi: list[float]) -> list[float]:
+    """Steps 1 and 2. A cluster holds the tempi within 4 % of its slowest."""
+    clusters: list[list[float]] = []
+    for bpm in sorted(set(tempi)):
+        if clusters and near(clusters[-1][0], bpm):
+            clusters[-1].append(bpm)
+        else:
+            clusters.append([bpm])
+    return [median(cluster) for cluster in clusters]
+
+
+def _family(bpm: float, tempi: list[float]) -> list[float]:
+    return [other for other in tempi if near(other, bpm) or _related(other, bpm)]
+
+
+def _related(a: float, b: float) -> bool:
+    return bool(near(max(a, b) / min(a, b), [2, 3]).any())

@@ -1,0 +1,116 @@
+"""Peeters (2007), "Template-based estimation of time-varying tempo".
+
+Reassigned spectral energy flux gives an onset function. Twice a second, its DFT is multiplied by
+its autocorrelation mapped to frequency. Three meter templates score that product, and a Viterbi
+path follows tempo and meter. The recording's tempo is the path's median. The paper does not
+describe its beat marking, so there are no beats.
+
+Where the paper is silent:
+
+- The floor is 50 dB below the greatest energy so far, since the audio is read only once.
+- The elliptic filter has 0.5 dB of ripple and a stop band 40 dB down.
+- The tempo states run from 40 to 240 BPM, and Y is zero outside 30 to 600 BPM.
+- A negative score counts as zero, and no emission probability is below 0.0001.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._analysis import Analysis, Candidate
+from ..._audio import Audio, Source, open_audio
+from ..._errors import check_choice
+from ..._levels import Preference
+from .. import select
+from .._periodicity import check_search_range, near, tally
+from .._recording import Floats, Recording, joined
+from .flux import FRAME_RATE, SAMPLE_RATE, onset_energy
+from .periodicity import HOP, TEMPI, observations
+from .states import constant_tempo, decode
+
+__all__ = ["PeetersSettings", "TempoStates", "tempo_states"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeetersSettings:
+    """The settings of `peeters`. The defaults are the paper's.
+
+    Attributes:
+        flux: `"reassigned"`, or `"plain"` for the flux of the ordinary spectrogram.
+        constant_tempo: Find one tempo from the mean observation, taking the meter to be 22.
+        slowest_bpm: The bottom of the search range.
+        fastest_bpm: The top of the search range.
+    """
+
+    flux: str = "reassigned"
+    constant_tempo: bool = False
+    slowest_bpm: float = 40.0
+    fastest_bpm: float = 240.0
+
+    def __post_init__(self) -> None:
+        check_choice("flux", self.flux, ("reassigned", "plain"))
+        check_choice("constant_tempo", self.constant_tempo, (False, True))
+        check_search_range(self.slowest_bpm, self.fastest_bpm)
+
+
+class TempoStates(NamedTuple):
+    """The tempo and the meter (22, 23 or 32) at each of `times`, in seconds."""
+
+    times: Floats
+    bpm: Floats
+    meters: NDArray[np.int_]
+
+
+def tempo_states(
+    source: Source, sample_rate: float | None = None, *, settings: PeetersSettings | None = None
+) -> TempoStates:
+    """The tempo and meter of a file or an array, twice a second. Stretches of silence are left out.
+
+    Example:
+        >>> times, bpm, meters = tempo_states("medley.mp3")  # doctest: +SKIP
+        >>> times[1:][meters[1:] != meters[:-1]]  # doctest: +SKIP
+        array([20.47])
+    """
+    _, checked = select("peeters", settings)
+    with open_audio(source, sample_rate) as audio:
+        return _states(Recording(audio, "peeters"), checked)
+
+
+def estimate(audio: Audio, settings: PeetersSettings, preference: Preference) -> Analysis:
+    recording = Recording(audio, "peeters")
+    times, tempi, meters = _states(recording, settings)
+    if not len(times):
+        return recording.no_tempo()
+
+    bpm = float(np.quantile(tempi, 0.5, method="lower"))  # never halfway between two tempi
+    share = float(near(tempi, bpm).mean())
+    others = (Candidate(*vote) for vote in tally(tempi) if not near(vote[0], bpm))
+    group, parts = divmod(int(np.bincount(meters).argmax()), 10)
+    factor = preference.factor(bpm, triple=3 in (group, parts))
+    beats_per_bar = group * factor
+    return recording.analysis(
+        bpm=bpm * factor,
+        confidence=share,
+        candidates=(Candidate(bpm, share), *others),
+        beats_per_bar=round(beats_per_bar) if beats_per_bar >= 2 else None,
+        subdivision={1: parts, 1 / group: group}.get(factor),
+        tempo_curve=np.column_stack([times, tempi * factor]),
+    )
+
+
+def _states(recording: Recording, settings: PeetersSettings) -> TempoStates:
+    blocks = recording.blocks(SAMPLE_RATE)
+    onsets = joined(onset_energy(blocks, reassigned=settings.flux == "reassigned"))
+    if recording.too_short:
+        return TempoStates(np.empty(0), np.empty(0), np.empty(0, int))
+    observed = observations(onsets)
+    tempi = TEMPI[np.clip(TEMPI, settings.slowest_bpm, settings.fastest_bpm) == TEMPI]
+    if settings.constant_tempo:
+        bpm = np.full(len(observed), constant_tempo(observed, tempi))
+        meters = np.full(len(observed), 22)
+    else:
+        bpm, meters = decode(observed, tempi)
+    heard = np.flatnonzero(observed.any(axis=1))
+    return TempoStates(heard * HOP / FRAME_RATE, bpm[heard], meters[heard])

@@ -1,0 +1,39 @@
+"""The observation Y: the DFT times the frequency-mapped autocorrelation (section 3.1)."""
+
+import numpy as np
+import scipy.fft
+
+from .._periodicity import autocorrelation, windows
+from .._recording import Floats
+from .flux import FRAME_RATE
+
+WINDOW = round(8 * FRAME_RATE)
+HOP = round(0.5 * FRAME_RATE)
+DFT_SIZE = 8192
+SPACING = 60 * FRAME_RATE / DFT_SIZE  # 1.26 BPM
+_BINS = np.arange(int(30 / SPACING), int(600 / SPACING) + 2)
+TEMPI = _BINS * SPACING
+
+
+def observations(onsets: Floats) -> Floats:
+    """Y, with a column for each of `TEMPI` and a row for the window centred on every `HOP`-th frame.
+
+    The row of a window with no onsets is zero.
+    """
+    rows = np.zeros((len(onsets) // HOP + 1, len(TEMPI)), np.float32)
+    mean, deviation = onsets.mean(), onsets.std()
+    padded = np.pad(onsets, WINDOW // 2, constant_values=mean)
+    for index, window in enumerate(windows(padded, WINDOW, HOP)):
+        if window.max() > mean / 100 and deviation > 0:
+            rows[index] = combined_function((window - mean) / deviation)
+    return rows
+
+
+def combined_function(window: Floats) -> Floats:
+    """Y for one window (equations 3 and 4)."""
+    spectrum = np.abs(scipy.fft.rfft(window * np.hamming(len(window)), DFT_SIZE)[_BINS])
+    lags = np.arange(DFT_SIZE // _BINS[0] + 2)
+    acf = autocorrelation(window, len(lags)) / (len(window) - lags)
+    mapped = np.interp(DFT_SIZE / _BINS, lags, acf / (acf[0] or 1))
+    combined: Floats = spectrum * np.maximum(mapped, 0)
+    return combined
