@@ -1,0 +1,1 @@
+"""Rebuilds the tracker's weights. See README.md in this folder."""

@@ -1,0 +1,1 @@
+"""Synthesised training audio: what the recordings lack, with beats that are known exactly."""

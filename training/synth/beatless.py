@@ -1,0 +1,85 @@
+"""Sounds with no beat: held tones, noise, scattered taps and speech."""
+
+import io
+import subprocess
+
+import numpy as np
+import scipy.signal
+import soundfile
+from numpy.random import Generator
+
+from ..features import RATE
+from .machine import Sound, between
+from .score import SECONDS
+
+LENGTH = round(SECONDS * RATE)
+VOICES = ("en", "en-us", "en+f3", "en-us+f2", "en+m3", "de", "fr", "es+f4", "it+m7", "en+klatt")
+WORDS = (
+    "the a of and to in is it that was for on are with they be at one have this from by but some "
+    "what there we can out other were all your when use word how said each she which their time "
+    "will way about many then would write like these long make thing see look more day could "
+    "number sound people over know water call first down side find morning weather government "
+    "yesterday important information tomorrow together remember question different country "
+    "university necessary temperature beautiful understand railway station evening interesting"
+)
+
+
+def sound(rng: Generator) -> Sound:
+    kind = rng.choice(4, p=(0.27, 0.2, 0.08, 0.45))
+    out = (_tones, _noise, _taps, _speech)[kind](rng)
+    out /= np.sqrt(np.mean(out**2)) + 1e-9
+    if rng.random() < 0.4:
+        out += _noise(rng) * between(rng, 1e-4, 0.2)
+    if rng.random() < 0.3:
+        out[: rng.integers(3 * RATE)] = 0
+    return out
+
+
+def _tones(rng: Generator) -> Sound:
+    t = np.arange(LENGTH) / RATE
+    root = between(rng, 40, 2500)
+    chord = [(0,), (0,), (0, 7), (0, 4, 7), (0, 3, 7), (0, 4, 7, 11), (0, 4, 7, 12)][
+        rng.integers(7)
+    ]
+    vibrato = rng.choice([0, 0, 0.008]) * np.sin(2 * np.pi * rng.uniform(4, 7) * t)
+    glide = np.exp(t * rng.choice([0] * 5 + [rng.uniform(-0.2, 0.3)]))
+    phase = 2 * np.pi * np.cumsum((1 + vibrato) * glide) / RATE
+    harmonics = range(1, rng.choice([1, 1, 3, 6, 12]) + 1, rng.choice([1, 2]))
+    out = np.zeros(LENGTH)
+    for hertz in root * 2 ** (np.array(chord) / 12):
+        for harmonic in harmonics:
+            out += np.sin(phase * hertz * harmonic) / harmonic
+    return out * np.exp(-t * rng.choice([0, 0, 0, 0.3]))
+
+
+def _noise(rng: Generator) -> Sound:
+    hertz = np.maximum(np.fft.rfftfreq(LENGTH, 1 / RATE), between(rng, 0.1, 30))
+    spectrum = np.fft.rfft(rng.normal(size=LENGTH)) * hertz ** rng.choice([-1, -1, -0.5, 0, 0.5, 1])
+    if rng.random() < 0.2:
+        spectrum /= 1 + (np.log2(hertz / between(rng, 60, 4000)) / between(rng, 0.1, 1)) ** 4
+    gusts = scipy.signal.resample(rng.normal(0, rng.choice([0, 0, 0.6]), 12), LENGTH)
+    out: Sound = np.fft.irfft(spectrum, LENGTH) * np.exp(gusts)
+    return out / out.std()
+
+
+def _taps(rng: Generator) -> Sound:
+    """Rain, crackle or applause: events at random times."""
+    count = round(SECONDS * between(rng, 1, 80))
+    impulses = np.zeros(LENGTH)
+    impulses[rng.integers(LENGTH, size=count)] = rng.lognormal(0, rng.uniform(0, 0.7), count)
+    tap = rng.normal(size=2000) * np.exp(-np.arange(2000) / between(rng, 5, 500))
+    out: Sound = scipy.signal.fftconvolve(impulses, tap)[:LENGTH]
+    return out
+
+
+def _speech(rng: Generator) -> Sound:
+    marks = rng.choice(["", ",", "."], 80, p=(0.86, 0.06, 0.08))
+    text = " ".join(rng.choice(WORDS.split()) + mark for mark in marks)
+    style = ["-v", rng.choice(VOICES), "-s", rng.integers(120, 210), "-p", rng.integers(25, 80)]
+    command = ["espeak-ng", "--stdout", *map(str, style), text]
+    wave = subprocess.run(command, capture_output=True, check=True).stdout
+    out: Sound = np.resize(soundfile.read(io.BytesIO(wave))[0], LENGTH)  # eSpeak's rate is RATE
+    if rng.random() < 0.5:
+        room = rng.normal(0, between(rng, 0.003, 0.04), 8000) * np.exp(-np.arange(8000) / 1500)
+        out += scipy.signal.fftconvolve(out, room)[:LENGTH]
+    return out
