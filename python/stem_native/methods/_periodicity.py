@@ -5,19 +5,21 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from .._analysis import Candidate
 from .._errors import StemError, check_number
 from ._recording import Floats
 
 TOLERANCE = 0.04  # tempi this close count as one
+RELATED_LEVELS = np.array([1 / 2, 2, 1 / 3, 3])
 
 
-def check_search_range(slowest_bpm: float, fastest_bpm: float) -> None:
+def check_search_range(search_min_bpm: float, search_max_bpm: float) -> None:
     """Refuse a search range that a window of a few seconds cannot serve."""
-    check_number("slowest_bpm", slowest_bpm, 30, 300)
-    check_number("fastest_bpm", fastest_bpm, 60, 600)
-    if fastest_bpm < 2 * slowest_bpm:
+    check_number("search_min_bpm", search_min_bpm, 30, 300)
+    check_number("search_max_bpm", search_max_bpm, 60, 600)
+    if search_max_bpm < 2 * search_min_bpm:
         raise StemError(
-            f"the search range must span an octave, not {slowest_bpm:g} to {fastest_bpm:g} BPM; "
+            f"the search range must span an octave, not {search_min_bpm:g} to {search_max_bpm:g} BPM; "
             "min_bpm and max_bpm choose a level in a narrower one"
         )
 
@@ -54,15 +56,32 @@ def near(a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
     return np.asarray(np.maximum(a, b) <= (1 + TOLERANCE) * np.minimum(a, b))
 
 
-def tally(tempi: Floats, most: int = 5) -> list[tuple[float, float]]:
-    """The commonest tempi, each as the median of its group and the group's share of all."""
+def related(a: float, b: float) -> bool:
+    """Whether one tempo is twice or three times the other."""
+    return bool(near(a * RELATED_LEVELS, b).any())
+
+
+def candidates(bpm: float, tempi: Floats) -> tuple[Candidate, ...]:
+    """`bpm`, then the commonest other local `tempi`, each with the share that agree with it."""
+    agree = near(tempi, bpm)
+    others = (Candidate(other, count / len(tempi)) for other, count in tally(tempi[~agree], 4))
+    return (Candidate(bpm, float(agree.mean())), *others)
+
+
+def commonest(tempi: Floats) -> float:
+    """The tempo that most of `tempi` are near."""
+    return tally(tempi, 1)[0][0]
+
+
+def tally(tempi: Floats, most: int) -> list[tuple[float, int]]:
+    """The commonest tempi, each as the median of its group and the group's size."""
     left = np.sort(tempi)
-    groups: list[tuple[float, float]] = []
+    groups: list[tuple[float, int]] = []
     while len(left) and len(groups) < most:
         starts = np.searchsorted(left, left / (1 + TOLERANCE))
         ends = np.searchsorted(left, left * (1 + TOLERANCE), side="right")
         best = np.argmax(ends - starts)
         group = slice(starts[best], ends[best])
-        groups.append((float(np.median(left[group])), len(left[group]) / len(tempi)))
+        groups.append((float(np.median(left[group])), len(left[group])))
         left = np.delete(left, group)
     return groups

@@ -12,7 +12,7 @@ The paper gives no figures, so these are choices:
 - A peak's score is its own weight plus half the weight at the ratios of its best hypothesis.
 - The second tempo is the best scored of the peaks at a whole-number ratio to the first, or failing
   that of the other peaks. A histogram with one peak gives its half or its double, with no strength.
-- For the phases, beats of each tempo are laid on the peaks of the envelopes' rises.
+- For the phases, a chain of peaks a period apart is picked from the rises of the summed envelope.
 """
 
 import math
@@ -30,8 +30,8 @@ from .._audio import Audio, Samples, Source, open_audio
 from .._errors import StemError, check_integer
 from .._levels import Preference
 from . import select
-from ._periodicity import autocorrelation, check_search_range, near, peaks
-from ._pulse_train import locate_beats
+from ._beat_chain import beat_chain
+from ._periodicity import autocorrelation, check_search_range, near, peaks, related
 from ._recording import Floats, Recording, joined, segments
 
 __all__ = ["BeatHistogram", "BeatHistogramSettings", "beat_histogram"]
@@ -53,14 +53,14 @@ class BeatHistogramSettings:
     Attributes:
         wavelet: The name of a discrete wavelet in PyWavelets.
         peaks_per_window: How many autocorrelation peaks each window adds to the histogram.
-        slowest_bpm: The histogram's first bin.
-        fastest_bpm: The histogram's last bin.
+        search_min_bpm: The histogram's first bin.
+        search_max_bpm: The histogram's last bin.
     """
 
     wavelet: str = "db2"
     peaks_per_window: int = 3
-    slowest_bpm: float = 40.0
-    fastest_bpm: float = 200.0
+    search_min_bpm: float = 40.0
+    search_max_bpm: float = 200.0
 
     def __post_init__(self) -> None:
         if self.wavelet not in pywt.wavelist(kind="discrete"):
@@ -68,7 +68,7 @@ class BeatHistogramSettings:
                 f"wavelet must name a discrete wavelet like 'db2', not {self.wavelet!r}"
             )
         check_integer("peaks_per_window", self.peaks_per_window, 1, 100)
-        check_search_range(self.slowest_bpm, self.fastest_bpm)
+        check_search_range(self.search_min_bpm, self.search_max_bpm)
 
 
 class BeatHistogram(NamedTuple):
@@ -115,7 +115,7 @@ def estimate(audio: Audio, settings: BeatHistogramSettings, preference: Preferen
     beats = {tempo: _beats(rises, tempo) for tempo in {bpm, first.bpm, second.bpm}}
     return recording.analysis(
         bpm=bpm,
-        confidence=first.strength,
+        confidence=float(weights[near(tempi, first.bpm)].sum() / weights.sum()),
         candidates=tuple(c._replace(phase=float(beats[c.bpm][0])) for c in (first, second)),
         beats=beats[bpm],
     )
@@ -138,8 +138,8 @@ def periodicities(
     envelopes: Iterable[Floats], settings: BeatHistogramSettings
 ) -> tuple[Floats, Floats]:
     """The tempo and the weight of the highest autocorrelation peaks of every window."""
-    shortest = 60 * FRAME_RATE / settings.fastest_bpm
-    longest = 60 * FRAME_RATE / settings.slowest_bpm
+    shortest = 60 * FRAME_RATE / settings.search_max_bpm
+    longest = 60 * FRAME_RATE / settings.search_min_bpm
     tempi, weights = [], []
     for envelope in envelopes:
         acf = autocorrelation(envelope, int(longest) + 3)
@@ -151,7 +151,7 @@ def periodicities(
 
 def histogram(tempi: Floats, weights: Floats, settings: BeatHistogramSettings) -> BeatHistogram:
     """The sum of the weights at each whole tempo."""
-    first, last = round(settings.slowest_bpm), round(settings.fastest_bpm)
+    first, last = round(settings.search_min_bpm), round(settings.search_max_bpm)
     bins = np.clip(np.rint(tempi), first, last).astype(int) - first
     strength = np.bincount(bins, weights, last - first + 1).astype(np.float64)
     return BeatHistogram(np.arange(first, last + 1.0), strength)
@@ -173,9 +173,9 @@ def two_tempi(found: BeatHistogram, tempi: Floats, weights: Floats) -> tuple[Can
     groups = [near(tempi, found.bpm[0] + position - 1) for position in positions[:10]]
     centres = [float(np.average(tempi[g], weights=weights[g])) for g in groups if g.any()]
     first, *others = sorted(centres, key=score, reverse=True)
-    related = [bpm for bpm in others if near(bpm / first, [1 / 3, 1 / 2, 2, 3]).any()]
+    levels = [bpm for bpm in others if related(bpm, first)]
     unrelated = [bpm for bpm in others if not near(bpm, first)]
-    second = [*related, *unrelated, first / 2 if first > 100 else first * 2][0]
+    second = [*levels, *unrelated, first / 2 if first > 100 else first * 2][0]
     share = weight(first) / (weight(first) + weight(second))
     return Candidate(first, share), Candidate(second, 1 - share)
 
@@ -188,5 +188,4 @@ def _envelopes(recording: Recording, settings: BeatHistogramSettings) -> Iterato
 
 
 def _beats(rises: Floats, bpm: float) -> Floats:
-    periods = [60 * FRAME_RATE / bpm] * math.ceil(len(rises) / WINDOW)
-    return locate_beats(rises, periods, 4 * WINDOW, WINDOW) / FRAME_RATE
+    return beat_chain(rises, np.broadcast_to(60 * FRAME_RATE / bpm, len(rises))) / FRAME_RATE

@@ -8,7 +8,8 @@ import numpy as np
 import scipy.ndimage
 import scipy.signal
 
-from .._periodicity import autocorrelation, near, peaks, tally, windows
+from .._beat_chain import beat_chain
+from .._periodicity import RELATED_LEVELS, autocorrelation, commonest, near, peaks, windows
 from .._recording import Floats
 from .._viterbi import gaussian_steps, viterbi
 from .features import ENERGY_FLOOR, FRAME_RATE
@@ -35,8 +36,8 @@ def beatit(band_energy: Floats) -> float | None:
         return None
     wrapped = 80 * 2 ** (np.log2(unwrapped / 80) % 1)
     # The octave is a circle: what lies just below its top is also just below its bottom.
-    commonest = tally(np.concatenate([wrapped, wrapped[wrapped > 150] / 2]), 1)[0][0]
-    octaves = [bpm for bpm in (commonest / 2, commonest, commonest * 2) if 60 <= bpm <= 200]
+    winner = commonest(np.concatenate([wrapped, wrapped[wrapped > 150] / 2]))
+    octaves = [bpm for bpm in (winner / 2, winner, winner * 2) if 60 <= bpm <= 200]
     return max(octaves, key=lambda bpm: int(near(unwrapped, bpm).sum()))
 
 
@@ -49,7 +50,7 @@ def ellis(mel_flux: Floats) -> TempoPair | None:
     positions, heights = peaks(weighted, MINUTE / 320, MINUTE / 30)
     if not len(positions):
         return None
-    related = positions[0] * np.array([1 / 2, 2, 1 / 3, 3])
+    related = positions[0] * RELATED_LEVELS
     support = np.maximum(np.interp(related, np.arange(len(acf)), weighted, right=0), 0)
     first, second = float(MINUTE / positions[0]), float(MINUTE / related[support.argmax()])
     share = float(heights[0] / (heights[0] + support.max()))
@@ -59,7 +60,7 @@ def ellis(mel_flux: Floats) -> TempoPair | None:
 
 
 def davies(complex_difference: Floats) -> float | None:
-    """A path of periods through comb-filtered autocorrelations, then beats, then their intervals."""
+    """The usual interval of beats that follow a path through comb-filtered autocorrelations."""
     smooth = _smooth(complex_difference, 0.008)
     onsets = np.maximum(smooth - scipy.ndimage.uniform_filter1d(smooth, _frames(0.2)), 0)
     length, hop = _frames(6), _frames(1.5)
@@ -72,12 +73,11 @@ def davies(complex_difference: Floats) -> float | None:
         return None
     emissions = np.log(salience / (salience.sum(axis=1, keepdims=True) + 1e-300) + 1e-4)
     path = viterbi(emissions, [gaussian_steps(periods, _frames(0.046))], np.zeros(len(periods)))
-    beats = dynamic_beats(onsets / onsets.std(), np.repeat(periods[path[:, 0]], hop))
-    intervals = np.diff(beats[onsets[beats] > 0])
+    beats = beat_chain(onsets, np.repeat(periods[path[:, 0]], hop))
+    intervals = np.diff(beats)[onsets[beats[1:]] > 0]
     if not len(intervals):
         return None
-    commonest = tally(intervals, 1)[0][0]
-    return float(MINUTE / intervals[near(intervals, commonest)].mean())
+    return float(MINUTE / intervals[near(intervals, commonest(intervals))].mean())
 
 
 def mpeg7(band_energy: Floats) -> float | None:
@@ -91,28 +91,7 @@ def mpeg7(band_energy: Floats) -> float | None:
         weights = np.maximum(acf[:, _frames(0.3) :].max(axis=1), 0)
         lags, _ = peaks(weights @ acf, MINUTE / 200, MINUTE / 60)
         tempi.extend(MINUTE / lags[:1])
-    return tally(np.array(tempi), 1)[0][0] if tempi else None
-
-
-def dynamic_beats(onsets: Floats, periods: Floats) -> Floats:
-    """The frames that best combine strong onsets with intervals near each frame's period."""
-    score = onsets.astype(np.float64)
-    previous = np.full(len(onsets), -1)
-    start = 0
-    while start < len(onsets):
-        period = periods[start]
-        gaps = np.arange(period // 2, 2 * period)
-        # No frame looks back less than the shortest gap, so that many can be scored at once.
-        now = np.arange(start, min(start + gaps[0], len(onsets)))
-        before = now[:, None] - gaps
-        options = np.where(before >= 0, score[before.clip(0)], 0) - 100 * np.log(gaps / period) ** 2
-        score[now] += options.max(axis=1)
-        previous[now] = now - gaps[options.argmax(axis=1)]
-        start += len(now)
-    beats = [int(score.argmax())]
-    while previous[beats[-1]] >= 0:
-        beats.append(previous[beats[-1]])
-    return np.array(beats[::-1])
+    return commonest(np.array(tempi)) if tempi else None
 
 
 def _comb_filters(periods: Floats, length: int) -> Floats:

@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..._errors import StemError, check_number
-from .._periodicity import near
+from .._periodicity import near, related
 
 
 class TempoPair(NamedTuple):
@@ -53,10 +53,10 @@ def combine(
 
     tempi = _cluster_medians(given)
     agreed = max(tempi, key=lambda bpm: (near(given, bpm).sum(), bool(near(bpm, anchor or 0))))
-    related = [a for a in tempi if any(_related(a, b) for b in tempi)]
-    shortlists = [related]
-    if len(related) > 3:
-        shortlists = [_family(anchor or agreed, related), _family(agreed, related), related]
+    kept = [a for a in tempi if any(related(a, b) for b in tempi)]
+    shortlists = [kept]
+    if len(kept) > 3:
+        shortlists = [_family(anchor or agreed, kept), _family(agreed, kept), kept]
     for shortlist in shortlists:
         for ratio in (3, 2):
             for slow, fast in combinations(shortlist, 2):
@@ -79,8 +79,4 @@ def _cluster_medians(tempi: list[float]) -> list[float]:
 
 
 def _family(bpm: float, tempi: list[float]) -> list[float]:
-    return [other for other in tempi if near(other, bpm) or _related(other, bpm)]
-
-
-def _related(a: float, b: float) -> bool:
-    return bool(near(max(a, b) / min(a, b), [2, 3]).any())
+    return [other for other in tempi if near(other, bpm) or related(other, bpm)]

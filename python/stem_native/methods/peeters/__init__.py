@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._analysis import Analysis, Candidate
+from ..._analysis import Analysis
 from ..._audio import Audio, Source, open_audio
 from ..._errors import check_choice
 from ..._levels import Preference
 from .. import select
-from .._periodicity import check_search_range, near, tally
+from .._periodicity import candidates, check_search_range
 from .._recording import Floats, Recording, joined
 from .flux import FRAME_RATE, SAMPLE_RATE, onset_energy
 from .periodicity import HOP, TEMPI, observations
@@ -40,19 +40,19 @@ class PeetersSettings:
     Attributes:
         flux: `"reassigned"`, or `"plain"` for the flux of the ordinary spectrogram.
         constant_tempo: Find one tempo from the mean observation, taking the meter to be 22.
-        slowest_bpm: The bottom of the search range.
-        fastest_bpm: The top of the search range.
+        search_min_bpm: The bottom of the search range.
+        search_max_bpm: The top of the search range.
     """
 
     flux: str = "reassigned"
     constant_tempo: bool = False
-    slowest_bpm: float = 40.0
-    fastest_bpm: float = 240.0
+    search_min_bpm: float = 40.0
+    search_max_bpm: float = 240.0
 
     def __post_init__(self) -> None:
         check_choice("flux", self.flux, ("reassigned", "plain"))
         check_choice("constant_tempo", self.constant_tempo, (False, True))
-        check_search_range(self.slowest_bpm, self.fastest_bpm)
+        check_search_range(self.search_min_bpm, self.search_max_bpm)
 
 
 class TempoStates(NamedTuple):
@@ -85,15 +85,14 @@ def estimate(audio: Audio, settings: PeetersSettings, preference: Preference) ->
         return recording.no_tempo()
 
     bpm = float(np.quantile(tempi, 0.5, method="lower"))  # never halfway between two tempi
-    share = float(near(tempi, bpm).mean())
-    others = (Candidate(*vote) for vote in tally(tempi) if not near(vote[0], bpm))
+    votes = candidates(bpm, tempi)
     group, parts = divmod(int(np.bincount(meters).argmax()), 10)
     factor = preference.factor(bpm, triple=3 in (group, parts))
     beats_per_bar = group * factor
     return recording.analysis(
         bpm=bpm * factor,
-        confidence=share,
-        candidates=(Candidate(bpm, share), *others),
+        confidence=votes[0].strength,
+        candidates=votes,
         beats_per_bar=round(beats_per_bar) if beats_per_bar >= 2 else None,
         subdivision={1: parts, 1 / group: group}.get(factor),
         tempo_curve=np.column_stack([times, tempi * factor]),
@@ -106,7 +105,7 @@ def _states(recording: Recording, settings: PeetersSettings) -> TempoStates:
     if recording.too_short:
         return TempoStates(np.empty(0), np.empty(0), np.empty(0, int))
     observed = observations(onsets)
-    tempi = TEMPI[np.clip(TEMPI, settings.slowest_bpm, settings.fastest_bpm) == TEMPI]
+    tempi = TEMPI[np.clip(TEMPI, settings.search_min_bpm, settings.search_max_bpm) == TEMPI]
     if settings.constant_tempo:
         bpm = np.full(len(observed), constant_tempo(observed, tempi))
         meters = np.full(len(observed), 22)

@@ -20,11 +20,15 @@ REACH = FFT_SIZE // 2 // HOP  # energy moves at most half a window: this many fr
 QUIETEST_ENERGY = 1e-20
 
 _WINDOW = np.hamming(FRAME_LENGTH)
-_SAMPLES_FROM_CENTRE = np.arange(FRAME_LENGTH) - FRAME_LENGTH // 2
+_FRAMES_FROM_CENTRE = (np.arange(FRAME_LENGTH) - FRAME_LENGTH // 2) / HOP
 # h, dh and th, the last two scaled so that the corrections come out in bins and in frames.
-_H, _DH, _TH = np.array(
-    [_WINDOW, np.gradient(_WINDOW) * FFT_SIZE / (2 * np.pi), _WINDOW * _SAMPLES_FROM_CENTRE / HOP],
-    np.float32,
+_H, _DH, _TH = (
+    np.pad(window, (FFT_SIZE - FRAME_LENGTH, 0)).astype(np.float32)
+    for window in (
+        _WINDOW,
+        np.gradient(_WINDOW) * FFT_SIZE / (2 * np.pi),
+        _WINDOW * _FRAMES_FROM_CENTRE,
+    )
 )
 
 
@@ -34,7 +38,7 @@ def onset_energy(blocks: Iterable[Samples], *, reassigned: bool) -> Iterator[Flo
     low_pass = scipy.signal.ellip(5, 0.5, 40, 10, fs=FRAME_RATE, output="sos").astype(np.float32)
     state = np.zeros((len(low_pass), 2, BANDS), np.float32)
     floor, last = QUIETEST_ENERGY, None
-    for batch in frames(blocks, FRAME_LENGTH, HOP, batch=256, context=REACH):
+    for batch in frames(blocks, FFT_SIZE, HOP, batch=256, context=REACH):
         energy = spectrogram(batch)[REACH:-REACH, :BANDS]
         floor = max(floor, float(energy.max()) / DYNAMIC_RANGE)
         # The frame before is floored anew, so that a rising floor is not taken for an onset.
@@ -47,13 +51,13 @@ def onset_energy(blocks: Iterable[Samples], *, reassigned: bool) -> Iterator[Flo
 
 def plain_spectrogram(batch: Samples) -> Floats:
     """The energy of each frame and frequency."""
-    energy: Floats = np.abs(scipy.fft.rfft(batch * _H, FFT_SIZE)) ** 2
+    energy: Floats = np.abs(scipy.fft.rfft(batch * _H)) ** 2
     return energy
 
 
 def reassigned_spectrogram(batch: Samples) -> Floats:
     """The energy of each bin, moved to its centre of gravity (equations 1 and 2)."""
-    stft_h, stft_dh, stft_th = (scipy.fft.rfft(batch * w, FFT_SIZE) for w in (_H, _DH, _TH))
+    stft_h, stft_dh, stft_th = (scipy.fft.rfft(batch * w) for w in (_H, _DH, _TH))
     energy = np.abs(stft_h) ** 2
     inverse = stft_h.conj() * (1 / (energy + QUIETEST_ENERGY))
     times, bins = energy.shape

@@ -16,7 +16,7 @@ TEMPI = _BINS * SPACING
 
 
 def observations(onsets: Floats) -> Floats:
-    """Y, with a column for each of `TEMPI` and a row for the window centred on every `HOP`-th frame.
+    """Y: a column for each of `TEMPI`, and a row for the window around every `HOP`-th frame.
 
     The row of a window with no onsets is zero.
     """

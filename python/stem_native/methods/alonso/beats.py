@@ -1,35 +1,32 @@
-"""Placing beats of a known period on the peaks of an onset signal (Alonso, section 2.3)."""
-
-from collections.abc import Sequence
+"""Beat location (section 2.3)."""
 
 import numpy as np
 
-from ._periodicity import peaks
-from ._recording import Floats
+from .._periodicity import peaks
+from .._recording import Floats
 
 SEARCH_RADIUS = 0.1  # Δ, in periods
 TEMPO_JUMP = 0.1  # a larger change from one window to the next starts a new phase
 
 
-def locate_beats(onsets: Floats, periods: Sequence[float], length: int, hop: int) -> Floats:
-    """Beat positions, given the period in each window of `length` frames, one every `hop`.
+def locate_beats(onsets: Floats, periods: Floats, hop: int) -> Floats:
+    """Beat positions, given the period in each window of two hops. All lengths are in frames.
 
-    Each beat falls a period after the last, or on the highest peak near there. The phase comes from
-    a pulse train: at the start, where the period jumps, and where a window's beats met no peak.
-    A window whose period is NaN has no beats. All lengths are in frames.
+    Each beat falls a period after the last, or on the highest peak near there. A pulse train gives
+    the phase at the start and wherever the period jumps. A window whose period is NaN has no beats.
     """
     beats: list[float] = []
     previous = np.nan
     for index, period in enumerate(periods):
         if np.isnan(period):
-            previous = period
+            previous = np.nan
             continue
         start = index * hop
         end = len(onsets) if index == len(periods) - 1 else start + hop
-        if abs(previous / period - 1) <= TEMPO_JUMP:
+        if beats and abs(period / previous - 1) <= TEMPO_JUMP:
             expected = beats[-1] + period
         else:
-            expected = start + phase(onsets[start : start + length], period)
+            expected = start + phase(onsets[start : start + 2 * hop], period)
             if beats and expected < beats[-1] + period / 2:
                 expected += period
         radius = SEARCH_RADIUS * period
@@ -37,13 +34,13 @@ def locate_beats(onsets: Floats, periods: Sequence[float], length: int, hop: int
             nearby, _ = peaks(onsets, expected - radius, expected + radius)
             beats.append(nearby[0] if len(nearby) else expected)
             expected = beats[-1] + period
-        previous = period if beats else np.nan
+        previous = period
     return np.array(beats)
 
 
 def phase(onsets: Floats, period: float) -> int:
     """Where to start the pulse train that correlates best with `onsets`."""
     pulses = np.round(np.arange(0, len(onsets), period)).astype(int)
-    starts = np.arange(min(int(np.ceil(period)), len(onsets)))
+    starts = np.arange(int(np.ceil(period)))
     padded = np.pad(onsets, (0, len(starts)))
     return int(padded[starts[:, None] + pulses].sum(axis=1).argmax())

@@ -1,0 +1,59 @@
+"""The two periodicity estimators (section 2.2).
+
+Each turns a window of the detection function into a curve, and a curve into a tempo in BPM, which
+is NaN if the curve has no peak in the search range.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+
+from .._periodicity import autocorrelation, near, peaks
+from .._recording import Floats
+from .flux import FRAME_RATE
+
+MINUTE = 60 * FRAME_RATE  # in frames
+DFT_SIZE = 2**15  # holds the longest window
+SPACING = MINUTE / DFT_SIZE  # 0.9 BPM
+PRODUCT_TERMS = 6  # M
+
+
+class SpectralProduct(NamedTuple):
+    search_min_bpm: float
+    search_max_bpm: float
+
+    def curve(self, onsets: Floats) -> Floats:
+        """S, relative to its value at zero (equation 7)."""
+        spectrum = np.abs(scipy.fft.rfft(onsets.astype(np.float64), DFT_SIZE))
+        spectrum /= spectrum[0] or 1
+        bins = np.arange(int(self.search_max_bpm / SPACING) + 3)
+        product: Floats = spectrum[np.outer(range(1, PRODUCT_TERMS + 1), bins)].prod(axis=0)
+        return product
+
+    def tempo(self, curve: Floats) -> float:
+        """The highest peak."""
+        positions, _ = peaks(curve, self.search_min_bpm / SPACING, self.search_max_bpm / SPACING)
+        return float(positions[0] * SPACING) if len(positions) else np.nan
+
+
+class Autocorrelation(NamedTuple):
+    search_min_bpm: float
+    search_max_bpm: float
+
+    def curve(self, onsets: Floats) -> Floats:
+        """r, relative to its value at zero (equation 8)."""
+        products = autocorrelation(onsets, int(MINUTE / self.search_min_bpm) + 3)
+        return products / float(products[0] or 1)
+
+    def tempo(self, curve: Floats) -> float:
+        """Of the three highest peaks, the first that has a multiple among them, or else the first."""
+        lags = peaks(curve, MINUTE / self.search_max_bpm, MINUTE / self.search_min_bpm)[0][:3]
+        with_multiple = [lag for lag in lags if near(lags[:, None], [2 * lag, 3 * lag]).any()]
+        return float(MINUTE / [*with_multiple, *lags, np.nan][0])
+
+
+ESTIMATORS: dict[str, type[Autocorrelation | SpectralProduct]] = {
+    "autocorrelation": Autocorrelation,
+    "spectral-product": SpectralProduct,
+}
