@@ -1,0 +1,11 @@
+cmake_minimum_required(VERSION 3.18...4.1)
+project(stem VERSION 0.1.0 LANGUAGES CXX)
+
+option(STEM_PYTHON "Build the Python extension" ${SKBUILD})
+option(STEM_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+
+add_subdirectory(cpp)

@@ -1,0 +1,73 @@
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "The kernels use vector extensions: build with GCC, Clang or clang-cl")
+endif()
+
+# Adds GCC-style options, which clang-cl takes behind a prefix.
+function(stem_add_options target)
+  if(MSVC)
+    list(TRANSFORM ARGN PREPEND "/clang:")
+  endif()
+  target_compile_options(${target} PRIVATE ${ARGN})
+endfunction()
+
+# What every target that computes a result is built with. A fused multiply-add rounds once where
+# the reference rounds twice, so contraction is off.
+function(stem_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF
+    CXX_VISIBILITY_PRESET hidden
+    POSITION_INDEPENDENT_CODE ON
+    VISIBILITY_INLINES_HIDDEN ON)
+  stem_add_options(${target} -ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic)
+  if(STEM_WARNINGS_AS_ERRORS)
+    stem_add_options(${target} -Werror)
+  endif()
+endfunction()
+
+add_library(stem_core STATIC
+  src/autocorrelation.cpp
+  src/beat_period.cpp
+  src/beats.cpp
+  src/chain.cpp
+  src/downmix.cpp
+  src/fft.cpp
+  src/onset_strength.cpp
+  src/pulse_trains.cpp
+  src/resampler.cpp
+  src/settings.cpp
+  src/simd.cpp)
+add_library(stem::core ALIAS stem_core)
+set_target_properties(stem_core PROPERTIES EXPORT_NAME core)
+stem_configure(stem_core)
+target_include_directories(stem_core PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:include>)
+
+# Compiles the kernels once more, as the table stem::<level>_kernels. No other file gets these options.
+function(stem_add_kernels level lanes)
+  add_library(stem_${level} OBJECT src/kernels/table.cpp)
+  stem_configure(stem_${level})
+  stem_add_options(stem_${level} ${ARGN})
+  target_include_directories(stem_${level} PRIVATE include)
+  target_compile_definitions(stem_${level} PRIVATE STEM_KERNELS=${level}_kernels STEM_LANES=${lanes})
+  target_sources(stem_core PRIVATE $<TARGET_OBJECTS:stem_${level}>)
+endfunction()
+
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" STEM_X86_64)
+
+stem_add_kernels(baseline 4)
+if(STEM_X86_64)
+  stem_add_kernels(avx2 8 -mavx2)
+  stem_add_kernels(avx512 16 -mavx512f -mavx512dq -mprefer-vector-width=512)
+endif()
+
+if(STEM_PYTHON)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp)
+  stem_configure(_core)
+  target_link_libraries(_core PRIVATE stem::core)
+  install(TARGETS _core DESTINATION stem_native COMPONENT python)
+endif()

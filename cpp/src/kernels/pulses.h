@@ -1,0 +1,53 @@
+// Cross-correlation with the pulse trains (equations 8 to 10), one phase in each lane.
+
+#pragma once
+
+#include "stem/settings.h"
+#include "vector.h"
+
+namespace stem {
+namespace {
+
+// The three trains of equation 8 as one, with the pulses that coincide added together.
+struct Pulse {
+  int half_periods;
+  float weight;
+};
+constexpr Pulse kPulses[] = {{0, 2.0f}, {2, 1.0f}, {3, 0.5f}, {4, 1.5f},
+                             {6, 1.5f}, {8, 0.5f}, {9, 0.5f}, {12, 0.5f}};
+
+// Reads from seven periods before `window_end` to kMaxLanes after it.
+PulseResponse pulse_response(const float* window_end, int period) {
+  const int padded = (period + kMaxLanes - 1) / kMaxLanes * kMaxLanes;
+  float caught[kWindowSize];  // by the train that ends at each value of the last period
+  for (int i = 0; i < padded; i += kLanes) {
+    Vec sum = {};
+    STEM_UNROLL
+    for (const Pulse& pulse : kPulses) {
+      sum += load(window_end - period + i - pulse.half_periods * period / 2) * pulse.weight;
+    }
+    store(caught + i, sum);
+  }
+
+  Ints lanes;
+  for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = lane;
+  const auto or_else = [&](std::size_t i, float padding) {
+    return lanes + static_cast<int>(i) < period ? load(caught + i) : splat(padding);
+  };
+  const float count = static_cast<float>(period);
+  const float mean = ordered_sum(padded, [&](std::size_t i) { return or_else(i, 0); }) / count;
+  const float squares = ordered_sum(padded, [&](std::size_t i) {
+    const Vec deviation = or_else(i, mean) - mean;
+    return deviation * deviation;
+  });
+
+  Vec highest = splat(-__FLT_MAX__);
+  for (int i = 0; i < padded; i += kLanes) highest = max(highest, or_else(i, -__FLT_MAX__));
+  const float maximum = largest(highest);
+  int last = period - 1;
+  while (last > 0 && caught[last] != maximum) --last;
+  return {maximum, squares / count, period - 1 - last};
+}
+
+}  // namespace
+}  // namespace stem

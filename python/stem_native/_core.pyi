@@ -1,0 +1,45 @@
+"""The compiled core. It releases the GIL while it works, and its errors are `StemError`."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._settings import StemSettings
+
+_Floats = NDArray[np.float32]
+_Integers = NDArray[np.int32]
+
+def simd_levels() -> list[str]:
+    """The levels that this CPU runs, slowest first. Each new stage reads STEM_NATIVE_SIMD."""
+
+class Mono:
+    """Downmix and resampler: blocks of shape (channels, n) in, and mono at 44.1 kHz out."""
+
+    def __init__(self, sample_rate: int, channels: int, /) -> None: ...
+    def push(self, block: _Floats, /) -> _Floats: ...
+    def finish(self) -> _Floats: ...
+
+class Chain:
+    """Every stage, from blocks of shape (channels, n) to the lag of each window."""
+
+    def __init__(
+        self, sample_rate: int, channels: int, settings: StemSettings, keep_enhanced: bool, /
+    ) -> None: ...
+    def push(self, block: _Floats, /) -> None: ...
+    def flush(self) -> None:
+        """Compute what is waiting for a full batch."""
+    def finish(self) -> None: ...
+    def take(self) -> tuple[_Floats, _Integers, _Floats]:
+        """The onsets, lags and enhanced autocorrelations (end to end) since the last call."""
+
+def onset_strength(mono: _Floats, settings: StemSettings, /) -> _Floats: ...
+def autocorrelation(window: _Floats, settings: StemSettings, /) -> _Floats: ...
+def pulse_scores(
+    window: _Floats, lags: _Integers, /
+) -> tuple[_Floats, _Floats, _Floats, _Integers]:
+    """Score, maximum, variance and phase."""
+
+def window_lags(onsets: _Floats, settings: StemSettings, /) -> _Integers: ...
+def find_beats(
+    onsets: _Floats, lags: _Integers, bpm: float, settings: StemSettings, /
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Beat times, and the tempo curve as (seconds, bpm) rows."""
