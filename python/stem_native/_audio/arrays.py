@@ -49,4 +49,5 @@ def to_float32(array: NDArray[Any]) -> Samples:
     full_scale = 2.0 ** (8 * array.dtype.itemsize - 1)
     if array.dtype.kind == "u":
         array = array - full_scale
-    return np.multiply(array, 1 / full_scale, dtype=np.float32)
+    scaled: Samples = np.multiply(array, 1 / full_scale, dtype=np.float32)
+    return scaled

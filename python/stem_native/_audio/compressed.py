@@ -2,77 +2,35 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from itertools import chain, groupby
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import av
 import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 
-from .._errors import StemError, describe
+from .._errors import StemError
+from .containers import Pipe, container_name, open_container
 from .stream import BLOCK_SAMPLES, CUT_SHORT, Audio, Samples, check_length
 
-# Containers that hold their own audio. Playlists and scripts, which name other files and hosts,
-# are left out.
-_CONTAINERS = (
-    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,dtshd,eac3,flac,flv,iff,loas,matroska,mov,mp3,"
-    "mpc,mpc8,mpeg,mpegts,mxf,nut,ogg,oma,rm,shn,tak,truehd,tta,voc,w64,wav,wv"
-)
 # Containers whose length is written down, where the others' is estimated from the bit rate.
 _STATED_LENGTH = {"aiff", "ape", "caf", "flac", "matroska", "mov", "tta", "wv"}
 # The samples that an encoder puts before the music, for streams with no header to give them.
 _USUAL_DELAY = {"mp3": 1105, "aac": 1024}
 _TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICSBEGIN")
 _MAX_OGG_PAGE = 65_307
-_NOT_AUDIO = "not audio in a known format, or too damaged to read"
-
-
-def open_path(path: str, **options: str) -> AbstractContextManager[Audio]:
-    """Open a file. `options` go to FFmpeg's demuxer."""
-    # The prefix keeps a name such as "http://host/song.mp3" local.
-    return _open(f"file:{path}", path, BLOCK_SAMPLES, {"protocol_whitelist": "file", **options})
-
-
-def open_pipe(
-    head: bytes, rest: BinaryIO, block_samples: int = BLOCK_SAMPLES
-) -> AbstractContextManager[Audio]:
-    """Open a pipe from which `head` has been read already."""
-    # A program that writes WAV to a pipe cannot know the length, and makes one up.
-    options = {"protocol_whitelist": "none", "ignore_length": "1"}
-    return _open(_Pipe(head, rest), None, block_samples, options)
-
-
-class _Interrupted(Exception):
-    """Carries Ctrl-C through PyAV, which would take it for the end of the input."""
-
-
-class _Pipe:
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = head, rest
-
-    def read(self, size: int) -> bytes:
-        try:
-            data, self._head = self._head[:size], self._head[size:]
-            return data or self._rest.read1(size)
-        except KeyboardInterrupt:
-            raise _Interrupted from None
 
 
 @contextmanager
-def _open(
-    source: Any, path: str | None, block_samples: int, options: dict[str, str]
+def open_compressed(
+    source: str | Pipe, *, ignore_length: bool = False, block_samples: int = BLOCK_SAMPLES
 ) -> Iterator[Audio]:
-    options = {"format_whitelist": _CONTAINERS, **options}
-    try:
-        with av.open(source, "r", container_options=options, metadata_errors="ignore") as container:
-            yield _Decoder(container, path, block_samples).audio()
-    except _Interrupted:
-        raise KeyboardInterrupt from None
-    except av.FFmpegError as error:
-        raise StemError(_NOT_AUDIO) from error
+    """Open a file or a pipe. `ignore_length` reads a WAV to its end, whatever its header says."""
+    with open_container(source, ignore_length=ignore_length) as container:
+        path = source if isinstance(source, str) else None
+        yield _Decoder(container, path, block_samples).audio()
 
 
 class _Decoder:
@@ -85,7 +43,7 @@ class _Decoder:
         if stream.codec_context is None:
             raise StemError("there is no decoder for the file's audio track")
         self._container, self._stream, self._path = container, stream, path
-        self._format = container.format.name.partition(",")[0]
+        self._format = container_name(container)
         self._block_frames = block_samples // max(stream.channels, 1)
         self._warnings: list[str] = []
         self._lost_packets = 0
@@ -114,19 +72,19 @@ class _Decoder:
                     # Where two MP3s are joined, the tags between them arrive as a packet.
                     lost += last is not None and not any(tag in bytes(packet) for tag in _TAGS)
                     continue
-                if frames:
+                if frames and packet.size:  # an empty packet only flushes the decoder
                     if lost and last is not None:
                         self._lost_packets += lost
                         yield from (_silence(last, last.samples) for _ in range(lost))
                     last, lost = frames[-1], 0
-                    yield from frames
-        except av.FFmpegError as error:
-            self._warnings.append(f"the rest of the file could not be read: {describe(error)}")
+                yield from frames
+        except av.FFmpegError:
+            self._warnings.append("the file could not be read to its end; the rest was left out")
         self._ends_badly = lost > 0
 
     def _lead_in(self, first: av.AudioFrame) -> Iterator[av.AudioFrame]:
         """Silence for as long as a video runs before its sound starts."""
-        if self._container.streams.video and first.pts is not None:
+        if self._container.streams.video and first.time is not None:
             seconds = first.time - max(self._container.start_time or 0, 0) / av.time_base
             if 0.01 < seconds < 3600 and self._format != "asf":  # ASF's times are not exact
                 whole, part = divmod(round(seconds * first.sample_rate), first.samples)
@@ -165,7 +123,7 @@ class _Decoder:
         if self._format == "mp3":
             # A length that is only an estimate never needs more bytes than the file has.
             needed = self._stated_seconds() * (self._stream.bit_rate or 0) / 8
-            return missing and needed > self._container.size
+            return missing and 0 < (self._container.size or 0) < needed
         if self._format == "ogg" and self._path is not None:
             return not _has_last_ogg_page(self._path)
         return self._ends_badly

@@ -5,9 +5,7 @@ since libsndfile stops early on some ordinary MP3, FLAC and Opus files.
 """
 
 import os
-import shutil
 import stat
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -52,29 +50,37 @@ def open_binary(path: str) -> BinaryIO:
     return open(0, "rb", closefd=False)
 
 
+@contextmanager
+def spooled(pipe: BinaryIO, head: bytes = b"") -> Iterator[str]:
+    """The name of a temporary file that holds `head` and the rest of `pipe`."""
+    import shutil
+    import tempfile
+
+    with tempfile.TemporaryDirectory() as folder:
+        with (copy := Path(folder, "piped")).open("wb") as out:
+            out.write(head)
+            shutil.copyfileobj(pipe, out)
+        yield str(copy)
+
+
 def _open(path: str, stack: ExitStack) -> Audio:
     file = stack.enter_context(open_binary(path))
     head = file.read(HEAD_BYTES)
     if not head:
         raise StemError("the file is empty")
 
-    if path != STANDARD_INPUT and file.seekable():
-        if head.startswith(_PCM_MAGIC):
-            from .pcm import open_pcm
+    is_seekable = path != STANDARD_INPUT and file.seekable()
+    if is_seekable and head.startswith(_PCM_MAGIC):
+        from .pcm import open_pcm
 
-            if audio := open_pcm(path, file, stack):
-                return audio
-        from .compressed import open_path
+        if audio := open_pcm(path, file, stack):
+            return audio
 
-        return stack.enter_context(open_path(path))
+    from .compressed import open_compressed
+    from .containers import Pipe
 
-    from .compressed import open_path, open_pipe
-
-    if head[4:8] != b"ftyp":
-        return stack.enter_context(open_pipe(head, file))
-    # An MP4's index is often at its end, and the decoder must come back from there.
-    copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "piped.mp4"
-    with copy.open("wb") as out:
-        out.write(head)
-        shutil.copyfileobj(file, out)
-    return stack.enter_context(open_path(str(copy)))
+    if is_seekable:
+        return stack.enter_context(open_compressed(path))
+    if head[4:8] == b"ftyp":  # an MP4's index is often at its end, and the decoder must come back
+        return stack.enter_context(open_compressed(stack.enter_context(spooled(file, head))))
+    return stack.enter_context(open_compressed(Pipe(head, file)))

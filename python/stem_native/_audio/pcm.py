@@ -29,9 +29,9 @@ def open_pcm(path: str, file: BinaryIO, stack: ExitStack) -> Audio | None:
         file.seek(8)
         if file.read(4) != b"WAVE":
             raise StemError("the header gives a smaller size than the audio has")
-        from .compressed import open_path
+        from .compressed import open_compressed
 
-        audio = stack.enter_context(open_path(path, ignore_length="1"))
+        audio = stack.enter_context(open_compressed(path, ignore_length=True))
         if size_is_known:
             audio.warnings.append("the header gives too small a size; the whole file was read")
         return audio

@@ -1,4 +1,4 @@
-"""Many files: finding them, analysing them side by side, and resuming a run."""
+"""Many files: finding them, and analysing them side by side."""
 
 from .folders import find_audio
 from .many import analyze_many

@@ -4,7 +4,7 @@ import sys
 
 from .._formats.text import printable
 
-__all__ = ["PROGRAM", "UsageError", "complain", "printable", "warn"]
+__all__ = ["PROGRAM", "UsageError", "complain", "count", "note", "printable", "warn"]
 
 PROGRAM = "stem-tempo"
 
@@ -14,8 +14,16 @@ class UsageError(Exception):
 
 
 def complain(message: str) -> None:
-    print(f"{PROGRAM}: error: {printable(message)}", file=sys.stderr)
+    note(f"error: {message}")
 
 
 def warn(message: str) -> None:
-    print(f"{PROGRAM}: warning: {printable(message)}", file=sys.stderr)
+    note(f"warning: {message}")
+
+
+def note(message: str) -> None:
+    print(f"{PROGRAM}: {printable(message)}", file=sys.stderr)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

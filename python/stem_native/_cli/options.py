@@ -1,0 +1,122 @@
+"""The flags that subcommands share, and the arguments of `analyze` that they stand for."""
+
+import argparse
+import re
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from .. import methods
+from .._batch.many import MAX_JOBS, check_options
+from .._decoder_file import read_decoder
+from .._errors import StemError
+from .._settings import OCTAVE_RULES, StemSettings
+from .messages import UsageError
+
+
+def add_level_flags(parser: argparse.ArgumentParser) -> None:
+    level = parser.add_argument_group("choosing among half, double and other metrical levels")
+    level.add_argument("--hint", type=float, metavar="BPM", help="report the level nearest to this")
+    level.add_argument("--min-bpm", type=float, metavar="BPM", help="report no level below this")
+    level.add_argument("--max-bpm", type=float, metavar="BPM", help="report no level above this")
+
+
+def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("analysis")
+    group.add_argument(
+        "-m",
+        "--method",
+        choices=methods.NAMES,
+        metavar="NAME",
+        help=f"one of {', '.join(methods.NAMES)} (default: {methods.DEFAULT})",
+    )
+    group.add_argument(
+        "--start", type=seconds, default=0.0, metavar="TIME", help="skip this much: 90 or 1:30"
+    )
+    group.add_argument("--duration", type=seconds, metavar="TIME", help="analyse at most this much")
+    group.add_argument(
+        "--octave-rule",
+        choices=OCTAVE_RULES,
+        help="how to decide between a tempo, its half and its double; selects method stem",
+    )
+    group.add_argument(
+        "--decoder", metavar="FILE", help="weights from train-decoder; selects method stem"
+    )
+    add_level_flags(parser)
+
+
+def add_worker_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("many files")
+    group.add_argument(
+        "-j",
+        "--jobs",
+        type=whole_number(1, MAX_JOBS),
+        metavar="N",
+        help="files to analyse at once (default: one for each core)",
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="use a Dask cluster whose workers see the same files"
+    )
+
+
+def analysis_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `analyze`, checked."""
+    names = ("method", "min_bpm", "max_bpm", "hint", "start", "duration")
+    options = {name: getattr(args, name) for name in names}
+    if args.octave_rule or args.decoder:
+        options["settings"] = _stem_settings(args)
+    try:
+        check_options(**options)
+    except StemError as error:
+        raise as_usage_error(error) from error
+    return options
+
+
+def worker_options(args: argparse.Namespace, stack: ExitStack) -> dict[str, Any]:
+    """The arguments of `analyze_many` that say where it runs. `stack` ends any connection."""
+    if args.scheduler is None:
+        return {"jobs": args.jobs}
+    if args.jobs is not None:
+        raise UsageError("--jobs is for this machine, and cannot go with --scheduler")
+    from .._batch.executors import dask_executor
+
+    return {"executor": stack.enter_context(dask_executor(args.scheduler))}
+
+
+def as_usage_error(error: StemError) -> UsageError:
+    """An error about an argument of `analyze`, reworded to name the flag."""
+    names = r"\b(min_bpm|max_bpm|hint|start|duration|half_life)\b"
+    return UsageError(re.sub(names, lambda name: "--" + name[0].replace("_", "-"), str(error)))
+
+
+def seconds(text: str) -> float:
+    """Seconds from "90", "1:30" or "1:02:03.5"."""
+    try:
+        parts = [float(part) for part in text.split(":")]
+    except ValueError:
+        parts = []
+    if not 1 <= len(parts) <= 3 or "-" in text:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time, such as 90 or 1:30")
+    return float(sum(part * 60**power for power, part in enumerate(reversed(parts))))
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
+        return int(text)
+
+    return parse
+
+
+def _stem_settings(args: argparse.Namespace) -> StemSettings:
+    if args.method not in (None, "stem"):
+        flag = "--decoder" if args.decoder else "--octave-rule"
+        raise UsageError(f"{flag} is for method stem, not {args.method}")
+    if not args.decoder:
+        return StemSettings(octave_rule=args.octave_rule)
+    if args.octave_rule not in (None, "svm3"):
+        raise UsageError(f"--decoder is for the octave rule svm3, not {args.octave_rule}")
+    read_decoder(args.decoder)  # so that a bad file is reported once, and not for every song
+    return StemSettings(decoder=str(Path(args.decoder).absolute()))
