@@ -51,7 +51,7 @@ def analyze_many(
         raise StemError(f"analyze_many takes a list of paths, not {paths!r}")
     if jobs is not None and executor is not None:
         raise StemError("give jobs or an executor, not both")
-    jobs = _cores() if jobs is None else check_integer("jobs", jobs, 1, MAX_JOBS)
+    jobs = cores() if jobs is None else check_integer("jobs", jobs, 1, MAX_JOBS)
     check_options(**options)
     return _results(iter(paths), partial(analyze_file, options=options), jobs, executor)
 
@@ -73,7 +73,7 @@ def check_options(
         pass
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return min(os.cpu_count() or 1, 61)  # the most that Windows can wait for

@@ -82,12 +82,12 @@ def mirex_line(found: Analysis) -> str:
     """The slow tempo, the fast tempo and the slow one's share of the strength; zeros for none."""
     if found.bpm is None:
         return "0.00\t0.00\t0.00"
-    slow, fast = sorted(_two_tempi(found.bpm, found.candidates), key=lambda c: c.bpm)
+    slow, fast = sorted(two_tempi(found.bpm, found.candidates), key=lambda c: c.bpm)
     total = slow.strength + fast.strength
     return f"{slow.bpm:.2f}\t{fast.bpm:.2f}\t{slow.strength / total if total else 0.5:.2f}"
 
 
-def _two_tempi(bpm: float, candidates: tuple[Candidate, ...]) -> tuple[Candidate, Candidate]:
+def two_tempi(bpm: float, candidates: tuple[Candidate, ...]) -> tuple[Candidate, Candidate]:
     """The reported tempo, and the best candidate that is another tempo."""
 
     def distance(candidate: Candidate) -> float:
