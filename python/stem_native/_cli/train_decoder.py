@@ -1,0 +1,49 @@
+"""Teach the stem method when your music's tempo should be halved or doubled.
+
+It fits the paper's three-class linear SVM, prints its 10-fold confusion matrix, and saves the
+weights as JSON for --decoder.
+
+examples:
+  stem-tempo train-decoder ~/labelled -o mine.json
+  stem-tempo ~/Music --decoder mine.json
+"""
+
+import argparse
+from pathlib import Path
+
+from .._batch.many import MAX_JOBS
+from .._errors import StemError
+from .._settings import StemSettings
+from ..evaluation._collection import read_collection
+from ..evaluation._training import train
+from . import labelled, options
+from .messages import UsageError, note
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    labelled.add_label_arguments(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the .json to write")
+    parser.add_argument(
+        "-j",
+        "--jobs",
+        type=options.whole_number(1, MAX_JOBS),
+        metavar="N",
+        help="files to analyse at once (default: one for each core)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    output = Path(args.output)
+    if output.is_dir() or (output.is_file() and output.suffix.lower() != ".json"):
+        raise UsageError(f"{output} exists and is no .json file; choose another name to write to")
+    collection = read_collection(args.folder, args.labels, args.column)
+    try:
+        with labelled.counting(len(collection.playable), "analysing") as advance:
+            training = train(collection, output, StemSettings(), args.jobs, advance)
+    except StemError:
+        labelled.report_problems(collection.problems)  # they may be why
+        raise
+    status = labelled.report_problems(training.problems)
+    print(training)
+    note(f"wrote {output}; use it with --decoder")
+    return status

@@ -1,0 +1,147 @@
+"""`evaluate`: gather each system's estimates for a collection, and score them."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import methods as all_methods
+from .._batch import analyze_many
+from .._errors import StemError, import_extra
+from ._annotation import Annotation, Problem, of_analysis
+from ._collection import Collection, PathLike, as_path, read_collection
+from ._measures import measure
+from ._report import Evaluation
+
+UNREADABLE = "cannot be analysed"
+
+
+def evaluate(
+    folder: PathLike,
+    *,
+    methods: Iterable[object] | Mapping[str, object] = (),
+    results: Iterable[PathLike] | Mapping[str, PathLike] = (),
+    labels: PathLike | None = None,
+    column: str | None = None,
+    **options: Any,
+) -> Evaluation:
+    """Score methods, and other programs' results, against the labels of a folder of music.
+
+    Every labelled recording counts, so a missing estimate is a wrong one. What could not be paired
+    or analysed is in the result's `problems`.
+
+    Args:
+        folder: The music, with a labels.csv or with .bpm, .beats, .jams or MIREX files. To score
+            only results, the labels are enough.
+        methods: Names of methods, or their settings. In a mapping, the keys name the rows. With
+            neither methods nor results, the default method is scored.
+        results: Files of JSON lines, tables, or folders with a file for each recording. In a
+            mapping, the keys name the rows.
+        labels: A table or a folder of labels, if they are not in `folder`.
+        column: The heading of the table's tempi, if it is not "bpm" or "tempo".
+        **options: As for `analyze_many`, such as `jobs` or `max_bpm`. They apply to every method.
+
+    Raises:
+        StemError: A file of labels or results cannot be read, or an argument is unusable.
+
+    Example:
+        >>> rows = {"paper": "stem", "mine": StemSettings(decoder="mine.json")}  # doctest: +SKIP
+        >>> evaluate("music", methods=rows).p_value("paper", "mine")  # doctest: +SKIP
+        0.0031
+    """
+    runs, files = name_systems(methods, results)
+    collection = read_collection(folder, labels, column, results=tuple(files.values()))
+    return compare(collection, runs, files, options)
+
+
+def name_systems(methods: Any, results: Any) -> tuple[dict[str, dict[str, Any]], dict[str, Path]]:
+    """Each method's arguments for `analyze` and each results path, under the name of its row."""
+    runs = [
+        (name, {"method" if isinstance(method, str) else "settings": method})
+        for name, method in _items(methods)
+    ]
+    paths = [(name, as_path("a result", path)) for name, path in _items(results)]
+    if not runs and not paths:
+        runs = [(None, {"method": all_methods.DEFAULT})]
+    defaults = [_method_name(**run) for _, run in runs]  # which checks them too
+    names = [name or default for (name, _), default in zip(runs, defaults, strict=True)]
+    short = [path.name if path.is_dir() else path.stem for _, path in paths]
+    for (name, path), stem in zip(paths, short, strict=True):
+        is_clear = stem and short.count(stem) == 1 and stem not in names
+        names.append(name or (stem if is_clear else str(path)))
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise StemError(f"two rows would be named {repeated[0]!r}")
+    return (
+        {name: run for name, (_, run) in zip(names, runs, strict=False)},
+        {name: path for name, (_, path) in zip(names[len(runs) :], paths, strict=True)},
+    )
+
+
+def compare(
+    collection: Collection,
+    runs: Mapping[str, dict[str, Any]],
+    results: Mapping[str, Path],
+    options: dict[str, Any],
+    on_file: Callable[[], None] = lambda: None,
+) -> Evaluation:
+    """Score the systems that `name_systems` gave. `on_file` is called after each analysis."""
+    clips, problems = collection.clips, list(collection.problems)
+    labels = [clip.label for clip in clips]
+    # All that can fail comes before the analyses, which may take hours.
+    read = {name: collection.estimates(path, problems) for name, path in results.items()}
+    for name, said in read.items():
+        cause = f"no estimate in {results[name]}, counted as wrong"
+        problems += [Problem(cause, clip.name) for clip in clips if clip.name not in said]
+    if runs and any(label.beats or label.pair for label in labels):
+        import_extra("mir_eval", "evaluate")
+    found = {name: _run(collection, options | run, problems, on_file) for name, run in runs.items()}
+
+    estimates = {
+        name: [said.get(clip.name, Annotation()) for clip in clips]
+        for name, said in (found | read).items()
+    }
+    return Evaluation(
+        files=tuple(clip.name for clip in clips),
+        labels=np.array([clip.bpm for clip in clips]),
+        estimates={name: np.array([e.bpm for e in row], float) for name, row in estimates.items()},
+        per_file={name: measure(labels, row) for name, row in estimates.items()},
+        problems=tuple(dict.fromkeys(problems)),
+    )
+
+
+def unreadable(error: StemError, audio: Path, name: str) -> Problem:
+    return Problem(f"{UNREADABLE}: {str(error).removeprefix(f'{audio}: ')}", name)
+
+
+def _run(
+    collection: Collection,
+    options: dict[str, Any],
+    problems: list[Problem],
+    on_file: Callable[[], None],
+) -> dict[str, Annotation]:
+    clips, found = collection.playable, {}
+    with closing(analyze_many(clips, **options)) as results:
+        for audio, result in results:
+            name = clips[audio].name
+            if isinstance(result, StemError):
+                problems.append(unreadable(result, audio, name))
+            else:
+                found[name] = of_analysis(result)
+                problems += [Problem(warning, name) for warning in result.warnings]
+            on_file()
+    return found
+
+
+def _items(given: Any) -> list[tuple[str | None, Any]]:
+    if isinstance(given, Mapping):
+        return [(str(key), value) for key, value in given.items()]
+    is_one = isinstance(given, str | os.PathLike) or not isinstance(given, Iterable)
+    return [(None, value) for value in ([given] if is_one else given)]
+
+
+def _method_name(method: str | None = None, settings: object = None) -> str:
+    module, _ = all_methods.select(method, settings)
+    return module.__name__.rpartition(".")[2].replace("_", "-")

@@ -1,0 +1,154 @@
+"""CSV and TSV tables, with a row for each recording."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._errors import StemError
+from ._annotation import Annotation, Entry, of_pair, of_tempo
+from ._text import Row, blaming, is_blank, number, number_or_blank, split_rows
+
+SEPARATORS = "\t;,|"
+HEADER_ROWS = 30  # how far down a header is sought
+
+# Headings, most telling first, as `_plain` spells them.
+_NAMES = (
+    "file filename filepath path audio audiofile audiopath location "
+    "name track trackid trackname clip recording song title id"
+)
+_TEMPI = "bpm tempo tempobpm"
+_PAIRS = ("slow fast strength", "t1 t2 st1", "tempo1 tempo2 salience", "tempo1 tempo2 strength")
+
+
+class Columns(NamedTuple):
+    """`tempi` is one column, or MIREX's three. A row has nothing from `width` on."""
+
+    name: int
+    tempi: tuple[int, ...]
+    width: int
+
+
+def read_table(text: str, column: str | None) -> list[Entry]:
+    """The entries of a table. `column` is the heading of the tempi, if it is not the usual one."""
+    readings = _readings(text)
+    for rows in readings:
+        for index, row in enumerate(rows[:HEADER_ROWS]):
+            if columns := _named_columns(row, column):
+                body = [r for r in rows[index + 1 :] if r.cells != row.cells]  # joined tables
+                return _entries(body, columns)
+    rows = readings[0]
+    if column is None and (found := _unnamed_columns(rows)):
+        start, columns = found
+        return _entries(rows[start:], columns)
+    if not rows:
+        raise StemError("it is empty")
+    widest = max(rows[:HEADER_ROWS], key=lambda row: sum(map(bool, row.cells)))
+    raise StemError(
+        f"it needs columns headed 'file' and {column or 'bpm'!r}, between commas, semicolons or "
+        f"tabs, but line {widest.line} has {', '.join(repr(c[:40]) for c in widest.cells[:12])}"
+    )
+
+
+def _readings(text: str) -> list[list[Row]]:
+    """The rows under each separator. First is the one that leaves a number in the most rows."""
+    readings, failures = [], []
+    for separator in SEPARATORS:
+        try:
+            readings.append(split_rows(text, separator))
+        except StemError as error:
+            failures.append(error)
+    if not readings:
+        raise failures[0]
+    # With no separator, as in "my song.wav 120", the last word is the tempo.
+    lines = enumerate(text.split("\n"), 1)
+    spaced = [Row(n, line.strip().rsplit(None, 1)) for n, line in lines if line.strip()]
+
+    def merit(rows: list[Row]) -> int:
+        return sum(len(row.cells) > 1 and bool(_numeric(row)) for row in rows)
+
+    best = max(map(merit, readings))
+    if 2 * best < merit(spaced):
+        return [spaced, *readings]
+    # Decimal commas give a number in nearly every row too, so a near tie goes by SEPARATORS.
+    return sorted(readings, key=lambda rows: 2 * merit(rows) <= best)
+
+
+def _named_columns(row: Row, column: str | None) -> Columns | None:
+    headings = [_plain(cell) for cell in row.cells]
+
+    def find(wanted: Sequence[str]) -> int | None:
+        heading = next((word for word in wanted if word in headings), None)
+        if heading is not None and headings.count(heading) > 1:
+            raise StemError(f"line {row.line}: two columns are headed {heading!r}")
+        return None if heading is None else headings.index(heading)
+
+    if (name := find(_NAMES.split())) is None:
+        return None
+    if (tempo := find(_TEMPI.split() if column is None else [_plain(column)])) is not None:
+        return Columns(name, (tempo,), len(headings))
+    if column is not None:
+        return None
+    for pair in map(str.split, _PAIRS):
+        if set(pair) <= set(headings):
+            return Columns(name, tuple(map(headings.index, pair)), len(headings))
+    likely = [i for i, heading in enumerate(headings) if "bpm" in heading or "tempo" in heading]
+    return Columns(name, (likely[0],), len(headings)) if len(likely) == 1 else None
+
+
+def _unnamed_columns(rows: list[Row]) -> tuple[int, Columns] | None:
+    """With no known header: the first row of a name and one number or three, and its columns."""
+    for start, row in enumerate(rows[:HEADER_ROWS]):
+        if not (numeric := _numeric(row)) or len(row.cells) < 2 or row.cells[0].startswith("#"):
+            continue
+        words = [i for i, cell in enumerate(row.cells) if cell and i not in numeric]
+        name = words[0] if words else numeric.pop(0)
+        if len(words) > 1 or len(numeric) not in (1, 3):
+            return None
+        columns = Columns(name, tuple(numeric), max(name, *numeric) + 1)
+        while start and _has_no_tempo(rows[start - 1], columns):
+            start -= 1
+        return start, columns
+    return None
+
+
+def _has_no_tempo(row: Row, columns: Columns) -> bool:
+    """Whether a row is a file with a blank tempo, and not a title."""
+    is_file = len(row.cells) >= columns.width and re.search(r"\.\w{2,4}$", row.cells[columns.name])
+    return bool(is_file) and all(is_blank(row.cells[i]) for i in columns.tempi)
+
+
+def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
+    entries = []
+    for line, cells in rows:
+        cells = cells + [""] * (columns.width - len(cells))
+        name, tempi = cells[columns.name], [cells[i] for i in columns.tempi]
+        if cells[0].startswith("#") and (number(tempi[0]) is None or cells[0].startswith("# ")):
+            continue  # a comment, and not a song such as "#9 Dream"
+        with blaming(f"line {line}"):
+            if any(cells[columns.width :]):
+                raise StemError(
+                    "it has more cells than the table has columns; put quotes round a name or a "
+                    "number that has a comma in it"
+                )
+            if "\n" in name:
+                raise StemError("a quotation mark above it is never closed")
+            if not name:
+                if all(map(is_blank, tempi)):
+                    continue
+                raise StemError("it has a tempo but no file")
+            # A spreadsheet's apostrophe keeps a name such as "-a.mp3" from being a formula.
+            entries.append(Entry(re.sub(r"^'(?=\s*[-=+@])", "", name), _annotation(tempi)))
+    return entries
+
+
+def _annotation(cells: list[str]) -> Annotation:
+    values = [number_or_blank(cell) for cell in cells]
+    return of_tempo(*values) if len(values) == 1 else of_pair(*values)
+
+
+def _numeric(row: Row) -> list[int]:
+    return [index for index, cell in enumerate(row.cells) if number(cell) is not None]
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.casefold())
