@@ -31,7 +31,8 @@ def piece() -> Samples:
     kick = (
         0.4 * np.sin(2 * np.pi * (50 * time + 3 * (1 - np.exp(-time / 0.03)))) * _fade(time, 0.07)
     )
-    snare = (0.16 * noise + 0.1 * np.sin(2 * np.pi * 190 * time)) * _fade(time, 0.04)
+    kick += 0.2 * noise * _fade(time, 0.008)  # the beater
+    snare = (0.04 * noise + 0.1 * np.sin(2 * np.pi * 190 * time)) * _fade(time, 0.04)
     hat = 0.02 * np.diff(noise, prepend=0) * _fade(time, 0.012)
     basses = [0.14 * _note(bass, 0.4) for bass, *_ in _CHORDS]
     chords = [0.04 * np.sum([_note(key, 1.8) for key in keys], axis=0) for _, *keys in _CHORDS]

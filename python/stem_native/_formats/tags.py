@@ -32,7 +32,9 @@ class TaggedFile:
         with self._naming_the_file():
             if is_pipe(path):
                 raise StemError("a pipe cannot be tagged")
-            open_binary(path).close()  # for the system's own word on a file that cannot be opened
+            with open_binary(path) as file:  # FFmpeg would not say why it cannot be opened
+                if not file.read(1):
+                    raise StemError("the file is empty")
             with open_container(path) as container:
                 self._kind = container_name(container)
             if self._kind not in _FIELDS:

@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import NullLocator
 
 from ..._analysis import Analysis
@@ -29,7 +30,8 @@ _TEMPO_TICKS = (10, 20, 30, 40, 60, 80, 100, 120, 160, 200, 240, 320, 480, 640)
 def draw(name: str, found: Analysis, measured: Measurements) -> Figure:
     with matplotlib.rc_context(SETTINGS):
         has_stages = found.method == "stem"
-        figure = Figure(figsize=(11, 9.6 if has_stages else 7.4), dpi=130, layout="constrained")
+        layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.07)
+        figure = Figure(figsize=(11, 9.8 if has_stages else 7.4), dpi=130, layout=layout)
         grid = figure.add_gridspec(2, 1, height_ratios=[3, 1]) if has_stages else None
         top = figure.add_subfigure(grid[0]) if grid else figure
         axes = top.subplot_mosaic(_LAYOUT, width_ratios=[5, 1], height_ratios=[1.5, 1, 3, 1.1])
@@ -111,7 +113,7 @@ def _candidates(axes: Axes, found: Analysis, tempogram: Axes) -> None:
     axes.sharey(tempogram)
     axes.tick_params(labelleft=False)
     strongest = max((candidate.strength for candidate in found.candidates), default=0) or 1
-    axes.set(title="Candidates", xlabel="strength", xlim=(0, 1.6 * strongest))
+    axes.set(title="Candidates", xlim=(0, 1.6 * strongest))
     labelled: list[float] = []
     for bpm, strength, _ in found.candidates:
         has_room = not any(np.isclose(labelled, bpm, rtol=0.06))
@@ -133,5 +135,6 @@ def _curve(axes: Axes, found: Analysis, span: tuple[float, float]) -> None:
         return
     axes.axhline(found.bpm, color=FAINT, linewidth=0.8, linestyle=":")
     axes.plot(*found.tempo_curve.T, color=BAR, linewidth=1.5)
-    low, high = axes.get_ylim()
-    axes.set_ylim(min(low, found.bpm - 2), max(high, found.bpm + 2))  # or jitter looks like drift
+    low, high = np.percentile([found.bpm, *found.tempo_curve[:, 1]], [0, 100])
+    margin = max(2, (high - low) / 10)  # or mere jitter would look like drift
+    axes.set_ylim(low - margin, high + margin)

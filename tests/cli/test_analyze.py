@@ -1,0 +1,193 @@
+import csv
+import json
+import re
+import shutil
+import sys
+
+import pytest
+
+from media import save_drums
+from stem_native import StemSettings, __version__, analyze, methods
+from stem_native._batch import task
+from stem_native._cli import COMMANDS
+from stem_native._decoder_file import Decoder, write_decoder
+
+STEM = ("--method", "stem", "--min-bpm", "80", "--max-bpm", "160")
+
+
+def json_rows(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def test_the_demo_needs_no_file(command):
+    status, out, err = command("--demo")
+    assert status == 0
+    assert float(re.fullmatch(r"(\S+) BPM  demo\n", out)[1]) == pytest.approx(124, abs=0.5)
+    assert "124 BPM" in err
+
+
+def test_a_bad_file_gives_one_line_and_the_rest_still_run(command, music):
+    status, out, err = command("music", *STEM)
+    first, second, silence = out.splitlines()
+    assert (status, err) == (1, "stem-tempo: error: music/b.mp3: the file is empty\n")
+    assert (round(float(first[:6])), first[6:]) == (100, " BPM  music/a.wav")
+    assert (round(float(second[:6])), second[6:]) == (130, " BPM  music/c.wav")
+    assert silence.startswith("  no tempo  music/d.wav  (")
+
+
+def test_no_tempo_is_not_a_failure(command, music):
+    assert command(music / "d.wav").status == 0
+
+
+def test_json_and_csv_have_a_row_for_every_file(command, music):
+    rows = json_rows(command("music", "--format", "json", *STEM).out)
+    found = analyze("music/a.wav", method="stem", min_bpm=80, max_bpm=160)
+    assert rows[0] == {"file": "music/a.wav", **found.to_dict()}
+    assert rows[1] == {"file": "music/b.mp3", "error": "the file is empty"}
+    table = list(csv.DictReader(command("music", "--format", "csv", *STEM).out.splitlines()))
+    assert [(r["file"], r["bpm"], r["error"]) for r in table] == [
+        (r["file"], str(r.get("bpm") or ""), r.get("error", "")) for r in rows
+    ]
+
+
+@pytest.mark.parametrize("method", methods.NAMES)
+def test_mirex_works_for_every_method(method, command, music):
+    out = command("music/a.wav", "--format", "mirex", "--method", method).out
+    slow, fast, strength = map(float, out.split("\t"))
+    found = analyze("music/a.wav", method=method)
+    assert slow < fast
+    assert 0 <= strength <= 1
+    assert round(found.bpm, 2) in (slow, fast)
+    if method == "committee":
+        first, second = sorted(found.candidates)
+        assert (slow, fast, strength) == pytest.approx((first.bpm, second.bpm, first[1]), abs=0.006)
+
+
+def test_mirex_names_the_files_of_a_folder(command, music):
+    assert command("music", "-f", "mirex").out.endswith("\n0.00\t0.00\t0.00\tmusic/d.wav\n")
+
+
+def test_flags_reach_the_analysis(command, music):
+    flags = ["--start", "0:02", "--duration", "8", "--hint", "190", "--octave-rule", "base"]
+    [row] = json_rows(command("-f", "json", "music/a.wav", *flags).out)
+    settings = StemSettings(octave_rule="base")
+    found = analyze("music/a.wav", settings=settings, start=2, duration=8, hint=190)
+    assert row == {"file": "music/a.wav", **found.to_dict()}
+    assert (round(row["bpm"], -1), row["duration"]) == (200, 8)
+
+
+def test_a_file_that_is_cut_short_gives_a_warning_and_status_0(command, music):
+    (music / "a.wav").write_bytes((music / "a.wav").read_bytes()[:200_000])
+    status, out, err = command("music/a.wav")
+    assert (status, "BPM" in out) == (0, True)
+    assert err.startswith("stem-tempo: warning: music/a.wav: the file is cut short")
+
+
+def test_awkward_names(command, music):
+    for name in ("-a.wav", "beats", "\x1b[2J.wav"):
+        shutil.copy(music / "a.wav", name)
+    assert command("--", "-a.wav", "beats").out.count("BPM") == 2
+    assert command("./beats", "-j", "1", "./-a.wav").out.count("BPM") == 2
+    _, out, err = command("\x1b[2J.wav", "\x1b[2J.mp3")
+    assert "\\x1b[2J.wav" in out
+    assert "\\x1b[2J.mp3" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("", "try --demo"),
+        ("--demo a.wav", "takes no path"),
+        ("a.wav --jobs 0", "from 1 to"),
+        ("a.wav --start soon", "not a time"),
+        ("a.wav --hint nan", "--hint must be"),
+        ("a.wav --min-bpm 200 --max-bpm 100", "--min-bpm (200) is above --max-bpm"),
+        ("a.wav --method alonso --octave-rule base", "is for method stem"),
+        ("a.wav --decoder d.json --octave-rule base", "svm3"),
+        ("a.wav --jobs 2 --scheduler nowhere", "cannot go with"),
+        ("a.wav --output -", "needs a file's name"),
+        ("a.wav --form json", "unrecognized"),
+    ],
+)
+def test_wrong_usage_gives_status_2(arguments, cause, command):
+    status, out, err = command(*arguments.split())
+    assert (status, out) == (2, "")
+    assert cause in err
+
+
+def test_a_folder_with_no_audio_is_an_error(command):
+    assert command(".") == (1, "", "stem-tempo: error: no audio files in .\n")
+
+
+def test_help_and_version(command):
+    assert command("--version") == (0, f"stem-tempo {__version__}\n", "")
+    assert all(f"\n  {name} " in command("--help").out for name in COMMANDS)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_help(name, command):
+    assert command(name, "--help").out.startswith(f"usage: stem-tempo {name} ")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "module", "extra"),
+    [
+        ("tag a.wav", "mutagen", "tag"),
+        ("plot a.wav", "matplotlib", "plot"),
+        ("a.wav --scheduler nowhere", "distributed", "cluster"),
+    ],
+)
+def test_a_missing_extra_is_named(arguments, module, extra, command, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    status, _, err = command(*arguments.split())
+    assert (status, f"[{extra}]" in err) == (1, True)
+
+
+@pytest.fixture
+def resume(command, monkeypatch):
+    """Runs with --output, and gives the names that were analysed and what was printed."""
+
+    def resume(*flags):
+        analysed = []
+        monkeypatch.setattr(task, "analyze", lambda p, **o: analysed.append(p) or analyze(p, **o))
+        out = command("music", "--output", "r.jsonl", "--jobs", "1", *flags).out
+        return "".join(name[6] for name in analysed), out
+
+    return resume
+
+
+@pytest.mark.parametrize("format", ["text", "json", "csv", "mirex"])
+def test_a_second_run_skips_what_is_done_and_prints_the_same(format, resume, music):
+    analysed, out = resume("--format", format)
+    assert analysed == "abcd"
+    assert resume("--format", format) == ("b", out)
+
+
+def test_changes_are_analysed_again_and_each_file_keeps_one_row(resume, music, tmp_path):
+    resume()
+    save_drums(music / "c.wav", 110, seconds=13)
+    assert resume()[0] == "bc"
+    analysed, out = resume("--hint", "60", "--format", "json")
+    assert analysed == "abcd"
+    rows = json_rows((tmp_path / "r.jsonl").read_text())
+    assert [row.pop("stem_tempo")["version"] for row in rows] == [1] * 4
+    assert rows == json_rows(out)
+
+
+def test_a_decoder_is_used_and_known_by_its_contents(resume, command, music, tmp_path):
+    def run(bias):
+        write_decoder(Decoder((0, 0, 0), (1, 1, 1), ((0, 0, 0, bias),) * 3), tmp_path / "d.json")
+        analysed, out = resume("--decoder", "d.json")
+        return analysed, float(out[:6])
+
+    (_, halved), (analysed, doubled) = run(-1.0), run(1.0)
+    assert (analysed, doubled) == ("abcd", pytest.approx(4 * halved, abs=0.05))
+    status, out, err = command("music", "--decoder", "missing.json")
+    assert (status, out, err.count("\n")) == (1, "", 1)
+
+
+def test_output_never_overwrites_another_file(command, music):
+    before = (music / "c.wav").read_bytes()
+    status, out, err = command("music/a.wav", "--output", "music/c.wav")
+    assert (status, out, "not a row of a results file" in err) == (1, "", True)
+    assert (music / "c.wav").read_bytes() == before

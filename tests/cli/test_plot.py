@@ -1,0 +1,22 @@
+import pytest
+
+from media import save_wav
+from stem_native import methods
+
+
+def test_the_picture_is_named_after_the_song(command, music, tmp_path):
+    assert command("plot", "music/a.wav") == (0, "a.tempo.png\n", "")
+    assert (tmp_path / "a.tempo.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["a.wav", "d.wav", "empty.wav"])
+@pytest.mark.parametrize("method", methods.NAMES)
+def test_every_method_is_drawn_with_a_tempo_or_without(method, name, command, music, tmp_path):
+    save_wav(music / "empty.wav", [0.0])
+    assert command("plot", music / name, "--method", method, "-o", "p.svg") == (0, "p.svg\n", "")
+    assert ("Accumulator" in (tmp_path / "p.svg").read_text()) == (method == "stem")
+
+
+def test_an_unknown_kind_of_picture_is_wrong_usage(command):
+    assert command("plot", "--demo", "-o", "song.mp3").status == 2
