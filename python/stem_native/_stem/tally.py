@@ -19,7 +19,7 @@ Lags = NDArray[np.int32]
 FindBeats = Callable[[Samples, Lags, float, StemSettings], tuple[Doubles, Doubles]]
 
 MAX_CANDIDATES = 5
-SAME_TEMPO = 1.04  # a candidate this near to the tempo reported would only repeat it
+SAME_TEMPO = 1.04  # a candidate this near to a better one would only repeat it
 HALF_LIVES_KEPT = 4  # of history, for the beats of a stream that forgets
 
 
@@ -59,10 +59,12 @@ class Tally:
         winner, share = ranked[0]
         found = features(accumulator, winner)
         bpm = found.bpm * octave_factor(found, self._settings.octave_rule, self._decoder)
-        bpm *= self._preference.factor(bpm)
-        others = [Candidate(bpm_of_lag(lag), strength) for lag, strength in ranked[1:]]
-        distinct = [other for other in others if max(other.bpm / bpm, bpm / other.bpm) > SAME_TEMPO]
-        return [Candidate(bpm, share), *distinct][:MAX_CANDIDATES]
+        candidates = [Candidate(bpm * self._preference.factor(bpm), share)]
+        for lag, strength in ranked[1:]:
+            bpm = bpm_of_lag(lag) * self._preference.factor(bpm_of_lag(lag))
+            if all(max(bpm / c.bpm, c.bpm / bpm) > SAME_TEMPO for c in candidates):
+                candidates.append(Candidate(bpm, strength))
+        return candidates[:MAX_CANDIDATES]
 
     def analysis(self, duration: float, find_beats: FindBeats) -> Analysis:
         candidates = self.candidates()

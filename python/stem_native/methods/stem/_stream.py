@@ -27,12 +27,12 @@ class Stream:
         sample_rate: In Hz.
         channels: How many each block has.
         half_life: The seconds in which a window's vote loses half its weight, from 0.1 to 3600.
-            About 3 follows a change of tempo within 10 s. The stream can then run for ever in flat
+            About 2 follows a change of tempo within 10 s. The stream can then run for ever in flat
             memory, and `finish` gives beats for only the last four half-lives and one window.
         settings: As for `analyze`, and so are `min_bpm`, `max_bpm` and `hint`.
 
     Example:
-        >>> stream = Stream(48000, channels=2, half_life=3)
+        >>> stream = Stream(48000, channels=2, half_life=2)
         >>> stream.push(np.zeros((512, 2)))
         >>> stream.bpm is None
         True

@@ -1,0 +1,54 @@
+"""The core's methods in Python and NumPy alone, to be read beside their papers.
+
+Each function takes the same arguments as its namesake in `stem_native`, and gives the same bits.
+Start with `stem.py`. Where the core has one frame in each SIMD lane, these arrays have frames along
+their last axis; and sums are written out in order, since the order decides the last bit.
+"""
+
+from typing import Any
+
+from .. import _api, methods
+from .._analysis import Analysis
+from .._audio import Source
+from .._errors import StemError
+from .._levels import Preference
+from .stem import generalized_autocorrelation, onset_strength, pulse_scores, window_lags
+
+__all__ = [
+    "analyze",
+    "generalized_autocorrelation",
+    "onset_strength",
+    "pulse_scores",
+    "tempo",
+    "window_lags",
+]
+
+
+def analyze(
+    source: Source,
+    sample_rate: float | None = None,
+    *,
+    method: str | None = None,
+    settings: object = None,
+    min_bpm: float | None = None,
+    max_bpm: float | None = None,
+    hint: float | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> Analysis:
+    """`stem_native.analyze` without the core. It holds the whole recording in memory."""
+    try:
+        module, settings = methods.select(method, settings, __name__)
+    except ModuleNotFoundError as error:
+        package, _, name = (error.name or "").rpartition(".")
+        if package != __name__:
+            raise
+        name = name.replace("_", "-")
+        raise StemError(f"method {name!r} has no reference: it is written in Python") from None
+    preference = Preference(min_bpm, max_bpm, hint)
+    return _api.run(module, settings, preference, source, sample_rate, start, duration)
+
+
+def tempo(source: Source, sample_rate: float | None = None, **options: Any) -> float | None:
+    """`stem_native.tempo` without the core."""
+    return analyze(source, sample_rate, **options).bpm

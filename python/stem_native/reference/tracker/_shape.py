@@ -1,0 +1,32 @@
+"""The tracker's fixed sizes: `cpp/include/stem/tracker/shape.h`."""
+
+import numpy as np
+
+FRAME_SIZE = 2048
+HOP = 882
+FRAME_RATE = 50.0
+LEAD_FRAMES = 3
+ENERGY_BLOCK = 112
+
+BINS = 372
+PITCH_BINS = 120
+BANDS = 48
+LOW_BANDS = 8
+PITCH_CLASSES = 12
+
+LEVEL_FRAMES = 256
+CHANGE_WIDTHS = (8, 16, 32, 64)
+CHANGES = 3 * len(CHANGE_WIDTHS)
+
+PATCH = 6
+PATCH_STEP = 3
+FIRST_MAPS = 16
+GROUP = 3
+GROUPS = 5
+SECOND_MAPS = 24
+SUMMARY = GROUPS * SECOND_MAPS + CHANGES
+WIDTH = 40
+DILATIONS = (1, 2, 4, 8, 16, 32, 64, 128, 3, 12, 48, 24)
+HEAD_ROWS = 8
+
+PERIODS = np.arange(11, 99)  # in frames

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+import signals
+from stem_native import StemError, analyze
+from stem_native._audio.arrays import from_array
+
+PCM = (signals.drums(120, 7) * 32768).astype(np.int16)
+FLOATS = PCM / np.float32(32768)
+
+FORMS = {
+    "int16": lambda: PCM,
+    "int32": lambda: PCM.astype(np.int32) << 16,
+    "uint16": lambda: (PCM.astype(np.int32) + 32768).astype(np.uint16),
+    "float64": lambda: FLOATS.astype(np.float64),
+    "big-endian": lambda: FLOATS.astype(">f4"),
+    "list": FLOATS.tolist,
+    "planar": lambda: np.stack([FLOATS, FLOATS]),
+    "interleaved": lambda: np.stack([PCM, PCM], axis=1),
+    "inverted": lambda: np.stack([-FLOATS, FLOATS], axis=1),
+    "broadcast": lambda: np.broadcast_to(FLOATS, (2, len(FLOATS))),
+    "strided": lambda: np.repeat(FLOATS, 3)[::3],
+    "backwards": lambda: FLOATS[::-1].copy()[::-1],
+    "misaligned": lambda: np.frombuffer(b"\0" + FLOATS.tobytes(), np.float32, offset=1),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_answer(form):
+    expected = analyze(FLOATS, 44100, method="stem")
+    assert expected.bpm == pytest.approx(120, rel=0.01)
+    assert analyze(FORMS[form](), 44100, method="stem") == expected
+
+
+def test_float32_is_not_copied():
+    assert all(np.shares_memory(block, FLOATS) for block in from_array(FLOATS, 44100).blocks)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, 1e300])
+@pytest.mark.parametrize("shape", [(1001,), (2, 1001), (1001, 2), (3, 1001)])
+@pytest.mark.parametrize("where", [0, -1])
+def test_a_sample_that_is_not_finite(bad, shape, where):
+    samples = np.zeros(shape)
+    samples.flat[where] = bad
+    with pytest.raises(StemError, match="NaN or infinite"):
+        analyze(samples, 48000, method="stem")
+
+
+@pytest.mark.parametrize(
+    ("samples", "rate", "cause"),
+    [
+        (FLOATS, None, "needs its sample rate"),
+        (FLOATS, 10, "sample rate must be"),
+        (FLOATS, 1e7, "sample rate must be"),
+        (FLOATS, "44100", "sample rate must be"),
+        (np.zeros((2, 2, 2)), 44100, "one or two dimensions"),
+        (np.zeros((100, 100)), 44100, "channels"),
+        (np.zeros(9, complex), 44100, "real numbers"),
+        ([[0], [0, 1]], 44100, "real numbers"),
+        (None, 44100, "real numbers"),
+        (np.broadcast_to(np.float32(0), 10**10), 44100, "48 hours"),
+    ],
+)
+def test_unusable_arrays(samples, rate, cause):
+    with pytest.raises(StemError, match=cause):
+        analyze(samples, rate)
