@@ -1,5 +1,7 @@
 """Finding periods in an onset signal, and comparing tempi."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,8 +21,8 @@ def check_search_range(search_min_bpm: float, search_max_bpm: float) -> None:
     check_number("search_max_bpm", search_max_bpm, 60, 600)
     if search_max_bpm < 2 * search_min_bpm:
         raise StemError(
-            f"the search range must span an octave, not {search_min_bpm:g} to {search_max_bpm:g} BPM; "
-            "min_bpm and max_bpm choose a level in a narrower one"
+            "search_max_bpm must be at least twice search_min_bpm; "
+            "min_bpm and max_bpm choose a level in a narrower range"
         )
 
 
@@ -66,6 +68,12 @@ def candidates(bpm: float, tempi: Floats) -> tuple[Candidate, ...]:
     agree = near(tempi, bpm)
     others = (Candidate(other, count / len(tempi)) for other, count in tally(tempi[~agree], 4))
     return (Candidate(bpm, float(agree.mean())), *others)
+
+
+def led_by(bpm: float, found: Sequence[Candidate]) -> tuple[Candidate, ...]:
+    """`found` with `bpm`, the level reported, first. A new level replaces the best."""
+    own = next((candidate for candidate in found if near(candidate.bpm, bpm)), found[0])
+    return (own._replace(bpm=bpm), *(other for other in found if other is not own))
 
 
 def commonest(tempi: Floats) -> float:

@@ -17,7 +17,6 @@ Floats = NDArray[np.floating[Any]]
 
 MONO_RATE = 44_100
 SHORTEST_SECONDS = 4.0
-LOUDEST_SAMPLE = 1e12  # a frame's energy then still fits in float32
 
 
 class Recording:
@@ -49,14 +48,16 @@ class Recording:
     def no_tempo(self) -> Analysis:
         """The result where the method found no tempo, with the reason."""
         if self.too_short:
-            return self.analysis(reason=f"too short: needs {SHORTEST_SECONDS:g} s")
-        return self.analysis(reason="silent" if self._silent else "no pulse")
+            reason = f"too short: {self._method} needs {SHORTEST_SECONDS:.2f} s of audio"
+        else:
+            reason = "digital silence" if self._silent else "nothing repeats in the search range"
+        return self.analysis(reason=reason)
 
     def _read(self) -> Iterator[Samples]:
         for block in mono_blocks(self._audio):
             self._samples += len(block)
             self._silent = self._silent and not block.any()
-            yield np.clip(block, -LOUDEST_SAMPLE, LOUDEST_SAMPLE)
+            yield block
 
 
 def segments(blocks: Iterable[Samples], step: int, margin: int) -> Iterator[Samples]:

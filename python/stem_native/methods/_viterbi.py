@@ -31,10 +31,10 @@ def viterbi(
     for emissions in times:
         origin = states
         for axis, transitions in enumerate(log_transitions):
-            options = np.moveaxis(best, axis, -1)[..., None, :] + transitions
-            choice = options.argmax(axis=-1)
-            best = np.moveaxis(np.take_along_axis(options, choice[..., None], -1)[..., 0], -1, axis)
-            origin = np.take_along_axis(origin, np.moveaxis(choice, -1, axis), axis)
+            options = np.add(best.swapaxes(axis, -1)[..., None, :], transitions, order="C")
+            choice = options.argmax(axis=-1).swapaxes(axis, -1)
+            best = options.max(axis=-1).swapaxes(axis, -1)
+            origin = np.take_along_axis(origin, choice, axis)
         best = best + emissions
         origins.append(origin)
     path = [int(best.argmax())]

@@ -31,7 +31,7 @@ from .._errors import StemError, check_integer
 from .._levels import Preference
 from . import select
 from ._beat_chain import beat_chain
-from ._periodicity import autocorrelation, check_search_range, near, peaks, related
+from ._periodicity import autocorrelation, check_search_range, led_by, near, peaks, related
 from ._recording import Floats, Recording, joined, segments
 
 __all__ = ["BeatHistogram", "BeatHistogramSettings", "beat_histogram"]
@@ -112,12 +112,13 @@ def estimate(audio: Audio, settings: BeatHistogramSettings, preference: Preferen
     rises = joined(np.maximum(np.diff(e), 0)[WINDOW // 4 - 1 : -WINDOW // 4 + 1] for e in envelopes)
     triple = bool(near(first.bpm, [second.bpm / 3, second.bpm * 3]).any())
     bpm = first.bpm * preference.factor(first.bpm, triple=triple)
-    beats = {tempo: _beats(rises, tempo) for tempo in {bpm, first.bpm, second.bpm}}
+    both = led_by(bpm, (first, second))
+    beats = [_beats(rises, candidate.bpm) for candidate in both]
     return recording.analysis(
         bpm=bpm,
         confidence=float(weights[near(tempi, first.bpm)].sum() / weights.sum()),
-        candidates=tuple(c._replace(phase=float(beats[c.bpm][0])) for c in (first, second)),
-        beats=beats[bpm],
+        candidates=tuple(c._replace(phase=float(b[0])) for c, b in zip(both, beats, strict=True)),
+        beats=beats[0],
     )
 
 
@@ -188,4 +189,6 @@ def _envelopes(recording: Recording, settings: BeatHistogramSettings) -> Iterato
 
 
 def _beats(rises: Floats, bpm: float) -> Floats:
-    return beat_chain(rises, np.broadcast_to(60 * FRAME_RATE / bpm, len(rises))) / FRAME_RATE
+    periods = np.broadcast_to(60 * FRAME_RATE / bpm, len(rises))
+    seconds: Floats = beat_chain(rises, periods) / FRAME_RATE
+    return seconds

@@ -22,7 +22,7 @@ from ..._analysis import Analysis
 from ..._audio import Audio
 from ..._errors import check_choice, check_number
 from ..._levels import Preference
-from .._periodicity import RELATED_LEVELS, candidates, check_search_range, near, windows
+from .._periodicity import RELATED_LEVELS, candidates, check_search_range, led_by, near, windows
 from .._recording import Floats, Recording, joined
 from .beats import locate_beats
 from .flux import FRAME_RATE, SAMPLE_RATE, detection_function, spectral_energy_flux
@@ -80,7 +80,7 @@ def estimate(audio: Audio, settings: AlonsoSettings, preference: Preference) -> 
     return recording.analysis(
         bpm=bpm * factor,
         confidence=votes[0].strength,
-        candidates=votes,
+        candidates=led_by(bpm * factor, votes),
         beats=locate_beats(onsets, MINUTE / (tempi * factor), hop) / FRAME_RATE,
         tempo_curve=np.column_stack([centres / FRAME_RATE, tempi * factor])[found],
     )

@@ -35,7 +35,9 @@ def locate_beats(onsets: Floats, periods: Floats, hop: int) -> Floats:
             beats.append(nearby[0] if len(nearby) else expected)
             expected = beats[-1] + period
         previous = period
-    return np.array(beats)
+    # A window reaches into the silence before and after the music.
+    heard = np.flatnonzero(onsets)
+    return np.array([beat for beat in beats if heard[0] - 1 <= beat <= heard[-1] + 1])
 
 
 def phase(onsets: Floats, period: float) -> int:

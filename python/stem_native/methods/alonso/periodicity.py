@@ -47,7 +47,7 @@ class Autocorrelation(NamedTuple):
         return products / float(products[0] or 1)
 
     def tempo(self, curve: Floats) -> float:
-        """Of the three highest peaks, the first that has a multiple among them, or else the first."""
+        """Of the three highest peaks, the first with a multiple among them, or else the first."""
         lags = peaks(curve, MINUTE / self.search_max_bpm, MINUTE / self.search_min_bpm)[0][:3]
         with_multiple = [lag for lag in lags if near(lags[:, None], [2 * lag, 3 * lag]).any()]
         return float(MINUTE / [*with_multiple, *lags, np.nan][0])

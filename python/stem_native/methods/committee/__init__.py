@@ -17,7 +17,7 @@ from ..._analysis import Analysis, Candidate
 from ..._audio import Audio
 from ..._errors import StemError, check_choice
 from ..._levels import Preference
-from .._periodicity import near
+from .._periodicity import led_by, near
 from .._recording import Recording
 from .features import SAMPLE_RATE, features
 from .members import beatit, davies, ellis, mpeg7
@@ -67,8 +67,7 @@ def estimate(audio: Audio, settings: CommitteeSettings, preference: Preference) 
     slow, fast = Candidate(pair.slow, pair.strength), Candidate(pair.fast, 1 - pair.strength)
     stronger, weaker = (slow, fast) if pair.strength > 0.5 else (fast, slow)
     triple = bool(near(3 * pair.slow, pair.fast))
+    bpm = stronger.bpm * preference.factor(stronger.bpm, triple=triple)
     return recording.analysis(
-        bpm=stronger.bpm * preference.factor(stronger.bpm, triple=triple),
-        confidence=stronger.strength,
-        candidates=(stronger, weaker),
+        bpm=bpm, confidence=stronger.strength, candidates=led_by(bpm, (stronger, weaker))
     )

@@ -24,7 +24,7 @@ def beatit(band_energy: Floats) -> float | None:
     The commonest wrapped tempo wins. Of its octaves from 60 to 200 BPM, the one that most distances
     had before wrapping is the result.
     """
-    tempi = []
+    tempi: list[float] = []
     for energy in band_energy.T:
         onsets = _rises(np.log(_smooth(energy, 0.01) + ENERGY_FLOOR))
         for window in windows(onsets, _frames(10), _frames(5)):
@@ -64,7 +64,7 @@ def davies(complex_difference: Floats) -> float | None:
     smooth = _smooth(complex_difference, 0.008)
     onsets = np.maximum(smooth - scipy.ndimage.uniform_filter1d(smooth, _frames(0.2)), 0)
     length, hop = _frames(6), _frames(1.5)
-    periods = np.arange(_frames(0.25), _frames(1.5))
+    periods = np.arange(_frames(0.25), _frames(1.5), dtype=np.float64)
     combs = _comb_filters(periods, length)
     each_window = windows(np.pad(onsets, length // 2), length, hop)
     salience = np.array([combs @ _unbiased(window) for window in each_window])
@@ -83,7 +83,7 @@ def davies(complex_difference: Floats) -> float | None:
 def mpeg7(band_energy: Floats) -> float | None:
     """The commonest tempo of 4 s segments, from the bands' weighted, biased autocorrelations."""
     onsets = _rises(_smooth(np.sqrt(band_energy), 0.015))
-    tempi = []
+    tempi: list[float] = []
     for segment in windows(onsets, _frames(4), _frames(1)):
         acf = autocorrelation(segment - segment.mean(axis=1, keepdims=True), _frames(1) + 3)
         acf /= acf[:, :1] + 1e-300

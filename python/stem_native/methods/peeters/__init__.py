@@ -8,7 +8,7 @@ describe its beat marking, so there are no beats.
 Where the paper is silent:
 
 - The floor is 50 dB below the greatest energy so far, since the audio is read only once.
-- The elliptic filter has 0.5 dB of ripple and a stop band 40 dB down.
+- The elliptic filter has 0.001 dB of ripple up to its 10 Hz, and a stop band 80 dB down.
 - The tempo states run from 40 to 240 BPM, and Y is zero outside 30 to 600 BPM.
 - A negative score counts as zero, and no emission probability is below 0.0001.
 """
@@ -24,7 +24,7 @@ from ..._audio import Audio, Source, open_audio
 from ..._errors import check_choice
 from ..._levels import Preference
 from .. import select
-from .._periodicity import candidates, check_search_range
+from .._periodicity import candidates, check_search_range, led_by
 from .._recording import Floats, Recording, joined
 from .flux import FRAME_RATE, SAMPLE_RATE, onset_energy
 from .periodicity import HOP, TEMPI, observations
@@ -92,7 +92,7 @@ def estimate(audio: Audio, settings: PeetersSettings, preference: Preference) ->
     return recording.analysis(
         bpm=bpm * factor,
         confidence=votes[0].strength,
-        candidates=votes,
+        candidates=led_by(bpm * factor, votes),
         beats_per_bar=round(beats_per_bar) if beats_per_bar >= 2 else None,
         subdivision={1: parts, 1 / group: group}.get(factor),
         tempo_curve=np.column_stack([times, tempi * factor]),

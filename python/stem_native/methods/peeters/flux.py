@@ -35,7 +35,8 @@ _H, _DH, _TH = (
 def onset_energy(blocks: Iterable[Samples], *, reassigned: bool) -> Iterator[Floats]:
     """The summed rises of each band's smoothed log energy (section 2.2, steps 2 to 6)."""
     spectrogram = reassigned_spectrogram if reassigned else plain_spectrogram
-    low_pass = scipy.signal.ellip(5, 0.5, 40, 10, fs=FRAME_RATE, output="sos").astype(np.float32)
+    # A steeper filter rings, and the rectified ringing looks like a fast pulse of its own.
+    low_pass = scipy.signal.ellip(5, 0.001, 80, 10, fs=FRAME_RATE, output="sos").astype(np.float32)
     state = np.zeros((len(low_pass), 2, BANDS), np.float32)
     floor, last = QUIETEST_ENERGY, None
     for batch in frames(blocks, FFT_SIZE, HOP, batch=256, context=REACH):

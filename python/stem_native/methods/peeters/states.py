@@ -26,7 +26,8 @@ LEAST_EMISSION = 1e-4
 
 def scores(observation: Floats, tempi: Floats, templates: Floats) -> Floats:
     """The score of each template (rows) at each of `tempi` (equation 5)."""
-    return templates @ np.interp(RATIOS[:, None] * tempi, TEMPI, observation, left=0, right=0)
+    at_ratios: Floats = np.interp(RATIOS[:, None] * tempi, TEMPI, observation, left=0, right=0)
+    return templates @ at_ratios
 
 
 def emission(observation: Floats, tempi: Floats) -> Floats:
