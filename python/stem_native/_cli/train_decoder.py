@@ -12,6 +12,7 @@ import argparse
 from pathlib import Path
 
 from .._batch.many import MAX_JOBS
+from .._decoder_file import read_decoder
 from .._errors import StemError
 from .._settings import StemSettings
 from ..evaluation._collection import read_collection
@@ -34,8 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     output = Path(args.output)
-    if output.is_dir() or (output.is_file() and output.suffix.lower() != ".json"):
-        raise UsageError(f"{output} exists and is no .json file; choose another name to write to")
+    _check_replaceable(output)
     collection = read_collection(args.folder, args.labels, args.column)
     try:
         with labelled.counting(len(collection.playable), "analysing") as advance:
@@ -47,3 +47,12 @@ def run(args: argparse.Namespace) -> int:
     print(training)
     note(f"wrote {output}; use it with --decoder")
     return status
+
+
+def _check_replaceable(output: Path) -> None:
+    """A slip of the hand must not overwrite the labels."""
+    try:
+        if output.is_dir() or (output.is_file() and output.stat().st_size):
+            read_decoder(output)
+    except StemError as error:
+        raise UsageError(f"{output} is not a decoder; choose another name to write to") from error

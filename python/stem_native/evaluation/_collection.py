@@ -8,7 +8,7 @@ from pathlib import Path
 from .._batch import find_audio
 from .._errors import StemError
 from ._annotation import Annotation, Entry, Problem
-from ._names import Directory
+from ._names import Directory, Fit
 from ._sources import find_table, read_file, read_sidecars
 
 PathLike = str | os.PathLike[str]
@@ -46,18 +46,16 @@ class Collection:
 
     def estimates(self, path: Path, problems: list[Problem]) -> dict[str, Annotation]:
         """What a results file or folder says about each clip, by the clip's name."""
-        if path.is_dir():
-            found = read_sidecars(path, problems)
-            entries = [Entry(name, said.with_tempo_of_beats()) for name, said in found]
-        else:
-            entries = read_file(path, None, problems)
+        is_folder = path.is_dir()
+        entries = read_sidecars(path, problems) if is_folder else read_file(path, None, problems)
         if not entries:
             raise StemError(f"{path}: it holds no estimates")
         names = [clip.name for clip in self.clips]
         directory = Directory(self.folder, [*names, *self.unlabelled])
         matched, strays = _match(entries, directory, f"an estimate in {path}", problems)
         problems += [Problem(f"an estimate in {path} with no label", e.name) for e in strays]
-        return {name: said for name in names if (said := matched.get(name)) is not None}
+        found = {name: said for name in names if (said := matched.get(name)) is not None}
+        return {n: said.with_tempo_of_beats() for n, said in found.items()} if is_folder else found
 
 
 def read_collection(
@@ -123,7 +121,7 @@ def _match(
     entries: list[Entry], directory: Directory, what: str, problems: list[Problem]
 ) -> tuple[dict[str, Annotation | None], list[Entry]]:
     """Each recording's annotation, or `None` if it has two; and the entries that fit none."""
-    claims: dict[str, list[tuple[tuple[int, ...], Entry]]] = defaultdict(list)
+    claims: dict[str, list[tuple[Fit, Entry]]] = defaultdict(list)
     strays = []
     for entry in entries:
         files, fit = directory.look_up(entry.name)
@@ -136,10 +134,10 @@ def _match(
             strays.append(entry)
     kept = []
     for file, rivals in claims.items():
-        # Only the folders can show that two names are for different recordings.
-        nearest = max(fit[0] for fit, _ in rivals)
-        kept += [(file, entry.annotation) for fit, entry in rivals if fit[0] == nearest]
-        strays += [entry for fit, entry in rivals if fit[0] != nearest]
+        # Only a folder or an extension can show that two names are for different recordings.
+        nearest = max(fit[:2] for fit, _ in rivals)
+        kept += [(file, entry.annotation) for fit, entry in rivals if fit[:2] == nearest]
+        strays += [entry for fit, entry in rivals if fit[:2] != nearest]
     return _distinct(kept, what, problems), strays
 
 

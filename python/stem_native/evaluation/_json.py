@@ -21,12 +21,12 @@ from ._annotation import (
 )
 from ._text import blaming, number_or_blank
 
-_BETWEEN_VALUES = re.compile(r"[\s,]*")
+_BETWEEN_VALUES = re.compile(r"(?:[\s,]|//.*)*")
 
 
 def is_json(text: str) -> bool:
     """A table, too, may start with a bracket, as in "[live] song.mp3,120"."""
-    return re.match(r"""\s*(\[\s*)?(\{\s*["'}]|\]\s*$)""", text) is not None
+    return re.match(r"""\s*(//.*\n\s*)*(\[\s*)?(\{\s*["'}]|\]\s*$)""", text) is not None
 
 
 def read_rows(text: str, column: str | None) -> list[Entry]:
@@ -57,7 +57,7 @@ def read_jams(text: str) -> Annotation:
         beats = found.get("beat") or found.get("beat_position") or []
         return _jams_tempo(found.get("tempo", [])).completed_by(_jams_beats(beats))
     except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise StemError("it is JSON, but not a JAMS document") from error
+        raise StemError("it is not a JAMS document") from error
 
 
 def _values(text: str) -> Iterator[tuple[int, Any]]:

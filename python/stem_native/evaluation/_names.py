@@ -21,6 +21,15 @@ class _Name(NamedTuple):
     spelling: str
 
 
+class Fit(NamedTuple):
+    """How well a name fits a recording. A greater fit is a better one."""
+
+    shared_folders: int
+    extension_allows: bool
+    same_folders: bool
+    same_spelling: bool
+
+
 class Directory:
     """Recordings, by their paths from `root`.
 
@@ -31,32 +40,31 @@ class Directory:
     def __init__(self, root: Path, files: Iterable[str]) -> None:
         self._above = _parse(f"{root.absolute().as_posix()}/_").folders
         self._by_stem: dict[str, list[tuple[str, _Name]]] = defaultdict(list)
-        self._parents = set()
+        self._parents: set[str] = set()
         for file in files:
             name = _parse(file)
             self._by_stem[name.stem].append((file, name))
             self._parents.update(name.folders[:1])
 
-    def look_up(self, text: str) -> tuple[list[str], tuple[int, ...]]:
-        """The recordings that fit `text` best, and how well: more is better."""
+    def look_up(self, text: str) -> tuple[list[str], Fit]:
+        """The recordings that fit `text` best, and how well."""
         wanted = _parse(text)
         fits = {
             file: self._fit(wanted, name)
             for file, name in self._by_stem.get(wanted.stem, ())
             if not self._is_elsewhere(wanted, name)
         }
-        best = max(fits.values(), default=())
+        best = max(fits.values(), default=Fit(0, False, False, False))
         return [file for file, fit in fits.items() if fit == best], best
 
-    def _fit(self, wanted: _Name, name: _Name) -> tuple[int, ...]:
+    def _fit(self, wanted: _Name, name: _Name) -> Fit:
         pairs = zip(wanted.folders, name.folders + self._above, strict=False)
         shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
-        same_extension = wanted.extension == name.extension
-        return (
-            shared,
-            wanted.folders == name.folders,
-            same_extension,
-            wanted.spelling == name.spelling,
+        return Fit(
+            shared_folders=shared,
+            extension_allows=wanted.extension in ("", name.extension),
+            same_folders=wanted.folders == name.folders,
+            same_spelling=wanted.spelling == name.spelling,
         )
 
     def _is_elsewhere(self, wanted: _Name, name: _Name) -> bool:

@@ -8,20 +8,21 @@ from ._text import Row, blaming, is_blank, number, split_rows
 
 LONGEST_BAR = 32  # beats
 
-_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+]?[.,]?\d""")
+# A value that a program failed to work out starts a row of data too, and is no title.
+_STARTS_WITH_NUMBER = re.compile(r"""(?i)[\s"',;|]*[-+]?([.,]?\d|(nan|inf|n/a)\b)""")
 _BAR_AND_BEAT = re.compile(r"\d+[.,:](\d{1,2})")
 
 
 def read_tempo(text: str) -> Annotation:
     """One tempo, or two and the strength of the first. MIREX 2005 adds two phases."""
+    if is_blank(text.strip()):
+        return Annotation()
     text = re.sub(r"(?im)^\s*(?:bpm|tempo)\s*[:=]|bpm", " ", text)
     values = [_number(row, cell) for row in _rows(text) for cell in row.cells if cell]
     if len(values) == 1:
         return of_tempo(values[0])
     if len(values) in (3, 5):
         return of_pair(*values[:3])
-    if not values and is_blank(text.strip()):
-        return Annotation()
     raise StemError(
         f"it has {len(values)} numbers, and not one tempo, or two and the first one's strength"
     )

@@ -8,7 +8,6 @@ from pathlib import Path
 from .._errors import StemError, describe
 from ._annotation import Annotation, Entry, Problem
 from ._json import is_json, read_jams, read_rows
-from ._names import without_audio_extension
 from ._numbers import read_beats, read_either, read_tempo
 from ._tables import read_table
 from ._text import blaming, read_text
@@ -39,7 +38,7 @@ def read_sidecars(
     folder: Path, problems: list[Problem], *, others: frozenset[Path] = frozenset()
 ) -> list[Entry]:
     """One entry for each recording that files under `folder` describe, leaving out `others`."""
-    found: dict[str, Entry] = {}
+    found: dict[str, Annotation] = {}
     for _, name, path, kind in sorted(_sidecars(folder, others)):
         try:
             with blaming(path):
@@ -51,15 +50,8 @@ def read_sidecars(
             cause = str(error.__cause__)
             problems.append(Problem(f"passed over, because {cause}", str(path)))
             continue
-        key = without_audio_extension(name)
-        if key in found and found[key].name in (key, name):
-            annotation = found[key].annotation.completed_by(annotation)
-        elif key in found and name != key:  # "a.mp3.bpm" and "a.wav.bpm" are about two recordings
-            key = name
-        elif key in found:
-            name, annotation = found[key].name, found[key].annotation.completed_by(annotation)
-        found[key] = Entry(name, annotation)
-    return list(found.values())
+        found[name] = found.get(name, Annotation()).completed_by(annotation)
+    return [Entry(*item) for item in found.items()]
 
 
 def find_table(folder: Path) -> Path | None:

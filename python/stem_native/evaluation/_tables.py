@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from .._errors import StemError
 from ._annotation import Annotation, Entry, of_pair, of_tempo
+from ._names import without_audio_extension
 from ._text import Row, blaming, is_blank, number, number_or_blank, split_rows
 
 SEPARATORS = "\t;,|"
 HEADER_ROWS = 30  # how far down a header is sought
+SAMPLE_ROWS = 200  # from which the separator is judged
 
 # Headings, most telling first, as `_plain` spells them.
 _NAMES = (
@@ -17,6 +19,7 @@ _NAMES = (
     "name track trackid trackname clip recording song title id"
 )
 _TEMPI = "bpm tempo tempobpm"
+_SUMMARIES = ("total", "sum", "average", "mean", "median")
 _PAIRS = ("slow fast strength", "t1 t2 st1", "tempo1 tempo2 salience", "tempo1 tempo2 strength")
 
 
@@ -64,7 +67,7 @@ def _readings(text: str) -> list[list[Row]]:
     spaced = [Row(n, line.strip().rsplit(None, 1)) for n, line in lines if line.strip()]
 
     def merit(rows: list[Row]) -> int:
-        return sum(len(row.cells) > 1 and bool(_numeric(row)) for row in rows)
+        return sum(len(row.cells) > 1 and bool(_numeric(row)) for row in rows[:SAMPLE_ROWS])
 
     best = max(map(merit, readings))
     if 2 * best < merit(spaced):
@@ -105,20 +108,22 @@ def _unnamed_columns(rows: list[Row]) -> tuple[int, Columns] | None:
         if len(words) > 1 or len(numeric) not in (1, 3):
             return None
         columns = Columns(name, tuple(numeric), max(name, *numeric) + 1)
-        while start and _has_no_tempo(rows[start - 1], columns):
+        while start and _names_audio(rows[start - 1], columns):
             start -= 1
         return start, columns
     return None
 
 
-def _has_no_tempo(row: Row, columns: Columns) -> bool:
-    """Whether a row is a file with a blank tempo, and not a title."""
-    is_file = len(row.cells) >= columns.width and re.search(r"\.\w{2,4}$", row.cells[columns.name])
-    return bool(is_file) and all(is_blank(row.cells[i]) for i in columns.tempi)
+def _names_audio(row: Row, columns: Columns) -> bool:
+    """Whether a row with no tempo is still a recording's, and not a title."""
+    name = "".join(row.cells[columns.name :][:1])
+    return without_audio_extension(name) != name
 
 
 def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
     entries = []
+    while rows and _plain("".join(rows[-1].cells[columns.name :][:1])) in _SUMMARIES:
+        rows = rows[:-1]
     for line, cells in rows:
         cells = cells + [""] * (columns.width - len(cells))
         name, tempi = cells[columns.name], [cells[i] for i in columns.tempi]
@@ -131,7 +136,7 @@ def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
                     "number that has a comma in it"
                 )
             if "\n" in name:
-                raise StemError("a quotation mark above it is never closed")
+                raise StemError("a name has a line break in it; is a quotation mark left open?")
             if not name:
                 if all(map(is_blank, tempi)):
                     continue

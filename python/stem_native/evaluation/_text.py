@@ -24,6 +24,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_GUESSED = "not UTF-8, so read as Windows-1252; if that garbles a name, save it as UTF-8"
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*(?:bpm)?")
 _NOTHING = {"", "-", "–", "\N{EM DASH}", "?", "na", "n/a", "#n/a", "nan", "none", "null"}
 
@@ -59,11 +61,13 @@ def read_text(path: Path, problems: list[Problem]) -> str:
     except UnicodeDecodeError as error:
         if marked:
             raise StemError(f"it starts as {marked.upper()} text, but is damaged") from error
-        text = data.decode("cp1252", "replace")
-        problems.append(Problem("not UTF-8, so read as Windows-1252", str(path)))
+        # Only the bytes that are not UTF-8, since a table may have been edited in both.
+        text = _STRAY_BYTE.sub(_as_western, data.decode("utf-8", "surrogateescape"))
+        problems.append(Problem(_GUESSED, str(path)))
     if "\0" in (text := text.rstrip("\0\x1a")):
-        raise StemError("it is not a text file")
-    return re.sub("\r+\n?", "\n", text.replace("\ufeff", ""))
+        raise StemError("it has NUL bytes, so it is not plain text")
+    text = re.sub("\r+\n?", "\n", text.replace("\ufeff", ""))
+    return re.sub(r"(?m)^```\w*$", "", text)  # the fence round text copied from a web page
 
 
 def split_rows(text: str, separator: str) -> list[Row]:
@@ -90,6 +94,10 @@ def number_or_blank(cell: str) -> float | None:
     if (value := number(cell)) is None and not is_blank(cell):
         raise StemError(f"{cell[:40]!r} is not a number")
     return value
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _encoding(data: bytes) -> str | None:

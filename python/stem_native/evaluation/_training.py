@@ -121,8 +121,8 @@ def train(
             pool.shutdown(cancel_futures=True)
         if len(examples) < FOLDS:
             raise StemError(
-                f"training needs {FOLDS} recordings whose label is the tempo found, its half or "
-                f"its double, but {collection.folder} has {len(examples)} in {len(collection.clips)}"
+                f"{collection.folder}: training needs {FOLDS} recordings whose label is the tempo "
+                f"found, its half or its double, but only {len(examples)} of {len(clips)} are"
             )
         classes = np.array(needed, np.int64)
         write_decoder(fit(examples, classes), draft)
