@@ -31,16 +31,16 @@ class Preference:
         """What to multiply `bpm` by: the range comes first, then nearness to the hint."""
         return min(
             TRIPLE_LEVELS if triple else DUPLE_LEVELS,
-            key=lambda level: (self._overshoot(bpm * level), _ratio(bpm * level, self.hint or bpm)),
+            key=lambda level: (self.overshoot(bpm * level), _ratio(bpm * level, self.hint or bpm)),
         )
 
     def warnings(self, bpm: float) -> tuple[str, ...]:
         """A warning if `bpm`, the level chosen, is outside the range."""
-        if self._overshoot(bpm) == 1:
+        if self.overshoot(bpm) == 1:
             return ()
         return (f"no metrical level is in the range asked for; {bpm:.2f} BPM is the nearest",)
 
-    def _overshoot(self, bpm: float) -> float:
+    def overshoot(self, bpm: float) -> float:
         """How far outside the range `bpm` lies, as a ratio: 1 inside it."""
         return max(1.0, (self.min_bpm or bpm) / bpm, bpm / (self.max_bpm or bpm))
 
