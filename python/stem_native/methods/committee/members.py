@@ -9,7 +9,7 @@ import scipy.ndimage
 import scipy.signal
 
 from .._beat_chain import beat_chain
-from .._periodicity import RELATED_LEVELS, autocorrelation, commonest, near, peaks, windows
+from .._periodicity import autocorrelation, commonest, near, peaks, windows
 from .._recording import Floats
 from .._viterbi import gaussian_steps, viterbi
 from .features import ENERGY_FLOOR, FRAME_RATE
@@ -42,20 +42,20 @@ def beatit(band_energy: Floats) -> float | None:
 
 
 def ellis(mel_flux: Floats) -> TempoPair | None:
-    """The best autocorrelation peak under a preference for 120 BPM, and its best related level."""
+    """The lag and its double or triple with the most autocorrelation, leaning towards 120 BPM."""
     onsets = _smooth(scipy.signal.lfilter([1, -1], [1, -0.99], mel_flux - mel_flux.mean()), 0.008)
-    acf = autocorrelation(onsets, _frames(4))
-    lags = np.arange(1, len(acf))
-    weighted = np.append(0, acf[1:] * np.exp(-0.5 * (np.log2(lags / _frames(0.5)) / 1.4) ** 2))
-    positions, heights = peaks(weighted, MINUTE / 320, MINUTE / 30)
-    if not len(positions):
+    lags = np.arange(_frames(4))
+    octaves_off = np.log2(np.maximum(lags, 1) / _frames(0.5))
+    weighted = autocorrelation(onsets, len(lags)) * np.exp(-0.5 * (octaves_off / 1.4) ** 2)
+    positions, heights = peaks(weighted, MINUTE / 400, MINUTE / 60)
+    multiples = np.array([[2], [3]]) * positions
+    support = np.maximum(np.interp(multiples, lags, weighted), 0)
+    if not support.any():
         return None
-    related = positions[0] * RELATED_LEVELS
-    support = np.maximum(np.interp(related, np.arange(len(acf)), weighted, right=0), 0)
-    first, second = float(MINUTE / positions[0]), float(MINUTE / related[support.argmax()])
-    share = float(heights[0] / (heights[0] + support.max()))
-    return (
-        TempoPair(first, second, share) if first < second else TempoPair(second, first, 1 - share)
+    ratio, best = np.unravel_index(np.argmax(heights + support), support.shape)
+    share = support[ratio, best] / (support[ratio, best] + heights[best])
+    return TempoPair(
+        float(MINUTE / multiples[ratio, best]), float(MINUTE / positions[best]), float(share)
     )
 
 
@@ -83,13 +83,16 @@ def davies(complex_difference: Floats) -> float | None:
 def mpeg7(band_energy: Floats) -> float | None:
     """The commonest tempo of 4 s segments, from the bands' weighted, biased autocorrelations."""
     onsets = _rises(_smooth(np.sqrt(band_energy), 0.015))
+    lag_count = _frames(1) + 3
     tempi: list[float] = []
     for segment in windows(onsets, _frames(4), _frames(1)):
-        acf = autocorrelation(segment - segment.mean(axis=1, keepdims=True), _frames(1) + 3)
+        acf = autocorrelation(segment - segment.mean(axis=1, keepdims=True), 2 * lag_count)
         acf /= acf[:, :1] + 1e-300
         # A band counts for as much as it is periodic.
         weights = np.maximum(acf[:, _frames(0.3) :].max(axis=1), 0)
-        lags, _ = peaks(weights @ acf, MINUTE / 200, MINUTE / 60)
+        summed = weights @ acf
+        # A beat repeats at twice its lag, too; a dotted note seldom does.
+        lags, _ = peaks(summed[:lag_count] + summed[::2], MINUTE / 200, MINUTE / 60)
         tempi.extend(MINUTE / lags[:1])
     return commonest(np.array(tempi)) if tempi else None
 
