@@ -15,7 +15,8 @@ MAX_SAMPLE_RATE = 768_000
 MAX_CHANNELS = 64
 MAX_HOURS = 48
 
-BLOCK_SAMPLES = 1 << 17  # what a file is decoded in, over all channels: it stays in the cache
+# What a file is decoded in, over all channels. Larger blocks make the allocator fault pages afresh.
+BLOCK_SAMPLES = 1 << 16
 CUT_SHORT = "the file is cut short; only the part that is there was analysed"
 
 
