@@ -109,7 +109,8 @@ def estimate(audio: Audio, settings: BeatHistogramSettings, preference: Preferen
         return recording.no_tempo()
 
     first, second = two_tempi(histogram(tempi, weights, settings), tempi, weights)
-    rises = joined(np.maximum(np.diff(e), 0)[WINDOW // 4 - 1 : -WINDOW // 4 + 1] for e in envelopes)
+    middle = slice(WINDOW // 4, -WINDOW // 4)
+    rises = joined(np.maximum(np.diff(e, prepend=e[0]), 0)[middle] for e in envelopes)
     triple = bool(near(first.bpm, [second.bpm / 3, second.bpm * 3]).any())
     bpm = first.bpm * preference.factor(first.bpm, triple=triple)
     both = led_by(bpm, (first, second))

@@ -43,7 +43,7 @@ class CommitteeSettings:
         if not isinstance(self.members, tuple | list) or not self.members:
             raise StemError(f"members must be a tuple of one or more names, not {self.members!r}")
         for member in self.members:
-            check_choice("a member", member, MEMBERS)
+            check_choice("each of members", member, MEMBERS)
         object.__setattr__(self, "members", tuple(self.members))
 
 
