@@ -40,17 +40,20 @@ std::vector<float> enhance_harmonics(const float* autocorrelation, const Setting
 }
 
 std::vector<int> pick_peaks(const std::vector<float>& enhanced, const Settings& settings) {
-  std::vector<int> peaks;
-  peaks.reserve(enhanced.size() / 2);
+  std::vector<int> peaks(enhanced.size());
+  std::size_t found = 0;
   // The authors' code leaves out the last lag, and a peak needs a neighbour on each side.
   const int end = static_cast<int>(enhanced.size()) - 2;
   for (int lag = settings.checked().min_lag() + 1; lag < end; ++lag) {
-    if (enhanced[lag] > std::max(enhanced[lag - 1], enhanced[lag + 1])) peaks.push_back(lag);
+    peaks[found] = lag;  // kept only if it counts: a branch here could not be predicted
+    found += enhanced[lag] > std::max(enhanced[lag - 1], enhanced[lag + 1]);
   }
-  std::sort(peaks.begin(), peaks.end(), [&](int a, int b) {
+  const auto higher = [&](int a, int b) {
     return enhanced[a] != enhanced[b] ? enhanced[a] > enhanced[b] : a < b;
-  });
-  peaks.resize(std::min(peaks.size(), kPeaks));
+  };
+  const std::size_t kept = std::min(found, kPeaks);
+  std::partial_sort(peaks.begin(), peaks.begin() + kept, peaks.begin() + found, higher);
+  peaks.resize(kept);
   return peaks;
 }
 

@@ -8,6 +8,7 @@ namespace stem {
 namespace {
 
 constexpr float kQuietestSample = 1 / kLoudestSample;
+constexpr std::size_t kPage = 4096;  // bytes; the CPU does not read ahead into the next by itself
 
 STEM_INLINE Vec magnitude(Vec v) { return from_bits(bits_of(v) & 0x7fffffff); }
 
@@ -27,9 +28,14 @@ STEM_INLINE void for_each_vector(const float* samples, std::ptrdiff_t stride, st
                                  Visit visit) {
   std::size_t i = 0;
   if (stride == 1) {
-    for (; i + kLanes <= count; i += kLanes) visit(i, load(samples + i));
+    for (; i + kLanes <= count; i += kLanes) {
+      prefetch(samples + i, kPage);
+      visit(i, load(samples + i));
+    }
   } else if (stride == 2) {  // interleaved stereo
     for (; i + kLanes <= count; i += kLanes) {
+      prefetch(samples + 2 * i, kPage);
+      prefetch(samples + 2 * i + kLanes, kPage);
       visit(i, shuffle<every_other>(load(samples + 2 * i), load(samples + 2 * i + kLanes - 1)));
     }
   }
@@ -67,10 +73,14 @@ bool limit(const float* samples, std::ptrdiff_t stride, std::size_t count, float
 
 // `count` is a multiple of kMaxLanes.
 StereoEnergy stereo_energy(const float* left, const float* right, std::size_t count) {
-  const auto dot = [count](const float* a, const float* b) {
-    return ordered_sum(count, [=](std::size_t i) { return load(a + i) * load(b + i); });
-  };
-  return {dot(left, left), dot(right, right), dot(left, right)};
+  OrderedSum lefts, rights, crosses;
+  for_each_part(static_cast<int>(count), [&](int i, int part) {
+    const Vec l = load(left + i), r = load(right + i);
+    lefts.parts[part] += l * l;
+    rights.parts[part] += r * r;
+    crosses.parts[part] += l * r;
+  });
+  return {lefts.total(), rights.total(), crosses.total()};
 }
 
 // Leaves the mix in `left`. Both have room for whole vectors.

@@ -49,7 +49,9 @@ bool flux_of_strip(const FftTables& fft, const float* strip, int frames, Vec* wo
         STEM_UNROLL
         for (int i = 0; i < run; ++i) {
           float* const kept = last_frame + first + start + i;
-          const Vec now = 1.0f + sqrt(power(bins[start + i]));
+          // The same value either way; sharing the work keeps the divider and the multipliers busy.
+          const Vec square = power(bins[start + i]);
+          const Vec now = i % 3 == 0 ? 1.0f + sqrt(square) : one_plus_sqrt_by_newton(square);
           const Vec turned = shuffle<lane_before>(now, now);
           const Vec previous = shuffle<first_from_second>(turned, splat(*kept));
           *kept = turned[0];

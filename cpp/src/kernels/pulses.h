@@ -21,32 +21,35 @@ PulseResponse pulse_response(const float* window_end, int period) {
   const int padded = (period + kMaxLanes - 1) / kMaxLanes * kMaxLanes;
   float caught[kWindowSize];  // by the train that ends at each value of the last period
   for (int i = 0; i < padded; i += kLanes) {
-    Vec sum = {};
+    Vec train = {};
     STEM_UNROLL
     for (const Pulse& pulse : kPulses) {
-      sum += load(window_end - period + i - pulse.half_periods * period / 2) * pulse.weight;
+      train += load(window_end - period + i - pulse.half_periods * period / 2) * pulse.weight;
     }
-    store(caught + i, sum);
+    store(caught + i, train);
   }
 
   Ints lanes;
   for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = lane;
-  const auto or_else = [&](std::size_t i, float padding) {
-    return lanes + static_cast<int>(i) < period ? load(caught + i) : splat(padding);
+  const auto caught_or = [&](int i, float padding) {
+    return lanes + i < period ? load(caught + i) : splat(padding);
   };
-  const float count = static_cast<float>(period);
-  const float mean = ordered_sum(padded, [&](std::size_t i) { return or_else(i, 0); }) / count;
-  const float squares = ordered_sum(padded, [&](std::size_t i) {
-    const Vec deviation = or_else(i, mean) - mean;
-    return deviation * deviation;
+  OrderedSum sum, squares;
+  Vec highest = splat(-__FLT_MAX__);
+  for_each_part(padded, [&](int i, int part) {
+    sum.parts[part] += caught_or(i, 0);
+    highest = max(highest, caught_or(i, -__FLT_MAX__));
+  });
+  const float count = static_cast<float>(period), mean = sum.total() / count;
+  for_each_part(padded, [&](int i, int part) {
+    const Vec deviation = caught_or(i, mean) - mean;
+    squares.parts[part] += deviation * deviation;
   });
 
-  Vec highest = splat(-__FLT_MAX__);
-  for (int i = 0; i < padded; i += kLanes) highest = max(highest, or_else(i, -__FLT_MAX__));
   const float maximum = largest(highest);
   int last = period - 1;
   while (last > 0 && caught[last] != maximum) --last;
-  return {maximum, squares / count, period - 1 - last};
+  return {maximum, squares.total() / count, period - 1 - last};
 }
 
 }  // namespace

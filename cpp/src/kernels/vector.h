@@ -8,6 +8,10 @@
 
 #include "table.h"
 
+#ifdef __AVX512F__
+#include <immintrin.h>
+#endif
+
 #define STEM_INLINE inline __attribute__((always_inline))
 #define STEM_UNROLL _Pragma("GCC unroll 64")
 
@@ -49,6 +53,28 @@ STEM_INLINE Vec sqrt(Vec v) {
   return root;
 }
 
+// The bits of 1 + sqrt(v), for finite v, without the divider where that is quicker. AVX-512's takes
+// 19 cycles. Its 14-bit estimate, one Newton step and Markstein's correction take half of that,
+// and round correctly too.
+STEM_INLINE Vec one_plus_sqrt_by_newton(Vec v) {
+#ifdef __AVX512F__
+  v = max(v, splat(0x1p-60f));  // lost in the sum, and keeps the estimate finite
+  const Vec inverse = _mm512_maskz_rsqrt14_ps(0xffff, v);
+  Vec root = v * inverse, half_inverse = 0.5f * inverse;
+  const Vec error = _mm512_fnmadd_ps(root, half_inverse, splat(0.5f));
+  root = _mm512_fmadd_ps(root, error, root);
+  half_inverse = _mm512_fmadd_ps(half_inverse, error, half_inverse);
+  return 1.0f + _mm512_fmadd_ps(_mm512_fnmadd_ps(root, root, v), half_inverse, root);
+#else
+  return 1.0f + sqrt(v);
+#endif
+}
+
+// Asks for the cache line `bytes` past `base`, which need not exist.
+STEM_INLINE void prefetch(const void* base, std::size_t bytes) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(base) + bytes));
+}
+
 STEM_INLINE float largest(Vec v) {
   float most = v[0];
   for (int lane = 1; lane < kLanes; ++lane) most = max(most, v[lane]);
@@ -77,22 +103,29 @@ STEM_INLINE Vec shuffle(Vec a, Vec b) {
   return shuffle<source>(a, b, std::make_integer_sequence<int, kLanes>());
 }
 
-// The sum of term(i) for i = 0, kLanes, ... below `count`, a multiple of kMaxLanes.
-//
 // A sum along a vector would depend on its width. This one is always kMaxLanes interleaved partial
 // sums, added up from the first to the last.
-template <class Term>
-STEM_INLINE float ordered_sum(std::size_t count, Term term) {
-  Vec partial[kMaxLanes / kLanes] = {};
-  for (std::size_t i = 0; i < count; i += kMaxLanes) {
+struct OrderedSum {
+  static constexpr int kParts = kMaxLanes / kLanes;
+  Vec parts[kParts] = {};
+
+  STEM_INLINE float total() const {
+    float sum = 0;
+    for (const Vec& part : parts) {
+      for (int lane = 0; lane < kLanes; ++lane) sum += part[lane];
+    }
+    return sum;
+  }
+};
+
+// Calls visit(i, part) for i = 0, kLanes, ... below `count`, a multiple of kMaxLanes. The vector at
+// i belongs in that part of an OrderedSum.
+template <class Visit>
+STEM_INLINE void for_each_part(int count, Visit visit) {
+  for (int i = 0; i < count; i += kMaxLanes) {
     STEM_UNROLL
-    for (int part = 0; part < kMaxLanes / kLanes; ++part) partial[part] += term(i + part * kLanes);
+    for (int part = 0; part < OrderedSum::kParts; ++part) visit(i + part * kLanes, part);
   }
-  float total = 0;
-  for (const Vec& part : partial) {
-    for (int lane = 0; lane < kLanes; ++lane) total += part[lane];
-  }
-  return total;
 }
 
 }  // namespace

@@ -132,7 +132,7 @@ def test_tempo_on_recordings(recordings):
 
 @pytest.mark.slow
 def test_accuracy_on_gtzan(recordings):
-    """The float64 method scores 76.4 and 92.7 on these clips, which its classifier was trained on."""
+    """The float64 method scores 76.4 and 92.7 on these, its own training clips."""
     with (recordings / "gtzan" / "labels.csv").open() as file:
         labels = {row["file"]: float(row["bpm_paper"]) for row in csv.DictReader(file)}
     found = [stem_native.tempo(recordings / "gtzan" / name, method="stem") for name in labels]
