@@ -59,6 +59,7 @@ def analysis(samples: Samples, rate: int, level: str) -> Job:
 
 
 def compare_levels(samples: Samples, repeats: int) -> None:
+    import_extra("essentia", "bench").log.infoActive = False
     essentia = import_extra("essentia.standard", "bench").PercivalBpmEstimator()
     at_48k = resample_poly(samples, 160, 147).astype(np.float32)
     inputs = {

@@ -18,7 +18,8 @@ def sin_pi(x: ArrayLike) -> Doubles:
     series = np.ones_like(x)
     for k in range(20, 0, -2):
         series = 1 - series * (square * (1 / (k * (k + 1))))
-    return np.where(whole % 2 == 0, angle * series, -angle * series)
+    sine: Doubles = np.where(whole % 2 == 0, angle * series, -angle * series)
+    return sine
 
 
 def cos_pi(x: ArrayLike) -> Doubles:
@@ -47,4 +48,5 @@ def kaiser(x: Doubles) -> Doubles:
 
 def unit_gain(taps: Doubles) -> NDArray[np.float32]:
     """Filter taps, along the last axis, scaled to sum 1 and then rounded."""
-    return (taps / taps.cumsum(axis=-1)[..., -1:]).astype(np.float32)
+    scaled: Doubles = taps / taps.cumsum(axis=-1)[..., -1:]
+    return scaled.astype(np.float32)
