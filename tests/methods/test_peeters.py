@@ -86,6 +86,11 @@ def test_long_silence_is_left_out_of_the_curve():
     assert found.tempo_curve[-1, 0] < 12 + 4
 
 
+def test_noise_gets_little_confidence():
+    noise = np.random.default_rng(0).normal(0, 0.1, 30 * RATE)
+    assert analyze(noise, RATE, settings=PeetersSettings(flux="plain")).confidence < 0.5
+
+
 @pytest.mark.parametrize("options", [{"flux": "plain"}, {"constant_tempo": True}])
 def test_the_variants_find_the_tempo(options):
     found = analyze(rhythm(22), RATE, settings=PeetersSettings(**options))

@@ -63,6 +63,13 @@ def related(a: float, b: float) -> bool:
     return bool(near(a * RELATED_LEVELS, b).any())
 
 
+def at_level_of(bpm: float, tempi: Floats) -> Floats:
+    """`tempi`, with those that are another metrical level of `bpm` brought to its level."""
+    for ratio in RELATED_LEVELS:
+        tempi = np.where(near(tempi * ratio, bpm), tempi * ratio, tempi)
+    return tempi
+
+
 def candidates(bpm: float, tempi: Floats) -> tuple[Candidate, ...]:
     """`bpm`, then the commonest other local `tempi`, each with the share that agree with it."""
     agree = near(tempi, bpm)

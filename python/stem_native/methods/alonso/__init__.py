@@ -22,8 +22,8 @@ from ..._analysis import Analysis
 from ..._audio import Audio
 from ..._errors import check_choice, check_number
 from ..._levels import Preference
-from .._periodicity import RELATED_LEVELS, candidates, check_search_range, led_by, near, windows
-from .._recording import Floats, Recording, joined
+from .._periodicity import at_level_of, candidates, check_search_range, led_by, windows
+from .._recording import Recording, joined
 from .beats import locate_beats
 from .flux import FRAME_RATE, SAMPLE_RATE, detection_function, spectral_energy_flux
 from .periodicity import ESTIMATORS, MINUTE
@@ -69,7 +69,7 @@ def estimate(audio: Audio, settings: AlonsoSettings, preference: Preference) -> 
     estimator = ESTIMATORS[settings.periodicity](settings.search_min_bpm, settings.search_max_bpm)
     curves = [estimator.curve(window) for window in windows(onsets, 2 * hop, hop)]
     bpm = estimator.tempo(np.mean(curves, axis=0))
-    tempi = _at_level_of(bpm, np.array([estimator.tempo(curve) for curve in curves]))
+    tempi = at_level_of(bpm, np.array([estimator.tempo(curve) for curve in curves]))
     found = ~np.isnan(tempi)
     if np.isnan(bpm) or not found.any():
         return recording.no_tempo()
@@ -84,9 +84,3 @@ def estimate(audio: Audio, settings: AlonsoSettings, preference: Preference) -> 
         beats=locate_beats(onsets, MINUTE / (tempi * factor), hop) / FRAME_RATE,
         tempo_curve=np.column_stack([centres / FRAME_RATE, tempi * factor])[found],
     )
-
-
-def _at_level_of(bpm: float, tempi: Floats) -> Floats:
-    for ratio in RELATED_LEVELS:
-        tempi = np.where(near(tempi * ratio, bpm), tempi * ratio, tempi)
-    return tempi

@@ -24,11 +24,11 @@ from ..._audio import Audio, Source, open_audio
 from ..._errors import check_choice
 from ..._levels import Preference
 from .. import select
-from .._periodicity import candidates, check_search_range, led_by
+from .._periodicity import at_level_of, candidates, check_search_range, led_by
 from .._recording import Floats, Recording, joined
 from .flux import FRAME_RATE, SAMPLE_RATE, onset_energy
 from .periodicity import HOP, TEMPI, observations
-from .states import constant_tempo, decode
+from .states import constant_tempo, decode, favourites
 
 __all__ = ["PeetersSettings", "TempoStates", "tempo_states"]
 
@@ -75,17 +75,20 @@ def tempo_states(
     """
     _, checked = select("peeters", settings)
     with open_audio(source, sample_rate) as audio:
-        return _states(Recording(audio, "peeters"), checked)
+        return _states(_observe(Recording(audio, "peeters"), checked), checked)
 
 
 def estimate(audio: Audio, settings: PeetersSettings, preference: Preference) -> Analysis:
     recording = Recording(audio, "peeters")
-    times, tempi, meters = _states(recording, settings)
+    observed = _observe(recording, settings)
+    times, tempi, meters = _states(observed, settings)
     if not len(times):
         return recording.no_tempo()
 
     bpm = float(np.quantile(tempi, 0.5, method="lower"))  # never halfway between two tempi
-    votes = candidates(bpm, tempi)
+    # The path holds its tempo even through noise, so the confidence comes from windows alone.
+    alone = favourites(observed[observed.any(axis=1)], _searched(settings))
+    votes = candidates(bpm, at_level_of(bpm, alone))
     group, parts = divmod(int(np.bincount(meters).argmax()), 10)
     factor = preference.factor(bpm, triple=3 in (group, parts))
     beats_per_bar = group * factor
@@ -99,17 +102,21 @@ def estimate(audio: Audio, settings: PeetersSettings, preference: Preference) ->
     )
 
 
-def _states(recording: Recording, settings: PeetersSettings) -> TempoStates:
+def _observe(recording: Recording, settings: PeetersSettings) -> Floats:
     blocks = recording.blocks(SAMPLE_RATE)
     onsets = joined(onset_energy(blocks, reassigned=settings.flux == "reassigned"))
-    if recording.too_short:
-        return TempoStates(np.empty(0), np.empty(0), np.empty(0, int))
-    observed = observations(onsets)
-    tempi = TEMPI[np.clip(TEMPI, settings.search_min_bpm, settings.search_max_bpm) == TEMPI]
+    return np.zeros((1, len(TEMPI))) if recording.too_short else observations(onsets)
+
+
+def _states(observed: Floats, settings: PeetersSettings) -> TempoStates:
     if settings.constant_tempo:
-        bpm = np.full(len(observed), constant_tempo(observed, tempi))
+        bpm = np.full(len(observed), constant_tempo(observed, _searched(settings)))
         meters = np.full(len(observed), 22)
     else:
-        bpm, meters = decode(observed, tempi)
+        bpm, meters = decode(observed, _searched(settings))
     heard = np.flatnonzero(observed.any(axis=1))
     return TempoStates(heard * HOP / FRAME_RATE, bpm[heard], meters[heard])
+
+
+def _searched(settings: PeetersSettings) -> Floats:
+    return TEMPI[slice(*np.searchsorted(TEMPI, [settings.search_min_bpm, settings.search_max_bpm]))]

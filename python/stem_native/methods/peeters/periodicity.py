@@ -22,10 +22,12 @@ def observations(onsets: Floats) -> Floats:
     """
     rows = np.zeros((len(onsets) // HOP + 1, len(TEMPI)), np.float32)
     mean, deviation = onsets.mean(), onsets.std()
-    padded = np.pad(onsets, WINDOW // 2, constant_values=mean)
-    for index, window in enumerate(windows(padded, WINDOW, HOP)):
-        if window.max() > mean / 100 and deviation > 0:
-            rows[index] = combined_function((window - mean) / deviation)
+    if deviation == 0:
+        return rows
+    standard = windows(np.pad((onsets - mean) / deviation, WINDOW // 2), WINDOW, HOP)
+    sounding = windows(np.pad(onsets > mean / 100, WINDOW // 2), WINDOW, HOP).any(axis=1)
+    for index in np.flatnonzero(sounding):
+        rows[index] = combined_function(standard[index])
     return rows
 
 

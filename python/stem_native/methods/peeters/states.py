@@ -53,6 +53,11 @@ def constant_tempo(observations: Floats, tempi: Floats) -> float:
     return refine(mean, tempi[scores(mean, tempi, CONSTANT_TEMPLATE).argmax()])
 
 
+def favourites(observations: Floats, tempi: Floats) -> Floats:
+    """The tempo that each window would choose alone."""
+    return tempi[[emission(row, tempi).max(axis=0).argmax() for row in observations]]
+
+
 def refine(observation: Floats, bpm: float) -> float:
     """The top of the parabola through the peak of Y next to `bpm`, or `bpm` if there is none."""
     column = round((bpm - TEMPI[0]) / SPACING)
