@@ -36,13 +36,31 @@ add_library(stem_core STATIC
   src/pulse_trains.cpp
   src/resampler.cpp
   src/settings.cpp
-  src/simd.cpp)
+  src/simd.cpp
+  src/tracker/attacks.cpp
+  src/tracker/bars.cpp
+  src/tracker/curves.cpp
+  src/tracker/decoder.cpp
+  src/tracker/line.cpp
+  src/tracker/network.cpp
+  src/tracker/path.cpp
+  src/tracker/spectra.cpp
+  src/tracker/tracker.cpp
+  src/tracker/weights.cpp)
 add_library(stem::core ALIAS stem_core)
 set_target_properties(stem_core PROPERTIES EXPORT_NAME core)
 stem_configure(stem_core)
 target_include_directories(stem_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:include>)
+
+# The tracker's weights are embedded, as the 32-bit words of the little-endian file.
+set(weights "${PROJECT_SOURCE_DIR}/python/stem_native/data/tracker_weights.f32")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${weights}")
+file(READ "${weights}" words HEX)
+string(REGEX REPLACE "(..)(..)(..)(..)" "0x\\4\\3\\2\\1,\n" words "${words}")
+file(GENERATE OUTPUT tracker_weights.inc CONTENT "${words}")
+target_include_directories(stem_core PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 
 # Compiles the kernels once more, as the table stem::<level>_kernels. No other file gets these options.
 function(stem_add_kernels level lanes)

@@ -10,12 +10,12 @@ from .corpus import SYNTHESISED, Clip
 from .features import BANDS, CACHE_RATE, FRAME_RATE, Floats, network_input
 
 SHARES = {
-    "gtzan": 0.55,
+    "gtzan": 0.49,
     "songs": 0.1,
-    "spcup": 0.04,
-    "machine": 0.14,
-    "band": 0.125,
-    "beatless": 0.045,
+    "spcup": 0.035,
+    "machine": 0.22,
+    "band": 0.1,
+    "beatless": 0.055,
 }
 BEAT_WIDTH = 1.2  # frames: the deviation of the Gaussian that marks a beat
 
@@ -47,13 +47,13 @@ def batch(corpus: dict[str, list[Clip]], size: int, frames: int, rng: Generator)
 
 def _example(corpus: dict[str, list[Clip]], source: str, frames: int, rng: Generator) -> Example:
     clip = corpus[source][rng.integers(len(corpus[source]))]
-    times = _crop_times(clip, frames, 0.02 if source in SYNTHESISED else 0.12, rng)
-    spectra = _recoloured(_frames_at(clip.spectra, times), rng)
+    times = _crop_times(clip, frames, 0.035 if source in SYNTHESISED else 0.12, rng)
+    spectra = _recoloured(frames_at(clip.spectra, times), rng)
     if source not in ("machine", "beatless") and rng.random() < 0.25:
         spectra = _softened(spectra, rng)
     if rng.random() < 0.12:
         bed = corpus["beatless"][rng.integers(len(corpus["beatless"]))]
-        noise = _frames_at(bed.spectra, _crop_times(bed, frames, 0.02, rng))
+        noise = frames_at(bed.spectra, _crop_times(bed, frames, 0.02, rng))
         gain = rng.uniform(0.05, 0.6) * spectra.mean() / (noise.mean() + 1e-20)
         spectra = np.hypot(spectra, np.float32(gain) * noise)
     if frames > 400 and rng.random() < 0.15:  # a break, which the beat must carry on through
@@ -73,7 +73,7 @@ def _crop_times(clip: Clip, frames: int, stretch: float, rng: Generator) -> np.n
     return times - times[0] + start
 
 
-def _frames_at(spectra: Floats, times: np.ndarray) -> Floats:
+def frames_at(spectra: Floats, times: np.ndarray) -> Floats:
     position = np.clip(times * CACHE_RATE, 0, len(spectra) - 1.001)
     index, fraction = position.astype(int), (position % 1).astype(np.float32)[:, None]
     inside = (times >= 0) & (times * CACHE_RATE < len(spectra))
@@ -120,7 +120,7 @@ def _targets(clip: Clip, times: np.ndarray) -> tuple[np.ndarray, ...]:
     beat = np.exp(-0.5 * (frames_away / BEAT_WIDTH) ** 2)
     annotated = (times >= clip.beats[0] - 0.1) & (times <= clip.beats[-1] + 0.1)
     between = (times >= clip.beats[0]) & (times <= clip.beats[-1])
-    # Before the first annotation of a recording there may well be beats. Not so in a synthesised one.
+    # A recording may well have beats before its first annotation. A synthesised clip has none.
     known = annotated | (times < 0) | (clip.name.partition(" ")[0] in SYNTHESISED)
     places, bar_length = clip.places, max(clip.places.max(), 1)
     has_bars = places[nearest] > 0

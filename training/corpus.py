@@ -2,7 +2,9 @@
 
 import csv
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,7 @@ from .features import RATE, Floats, spectrogram
 from .synth import band, beatless, composer, machine
 
 RECORDED = ("gtzan", "songs", "spcup")
-SYNTHESISED = {"machine": 1400, "band": 900, "beatless": 400}
+SYNTHESISED = {"machine": 3600, "band": 900, "beatless": 400}
 GENRES = "blues classical country disco hiphop jazz metal pop reggae rock"
 GTZAN_GROUPS = (1, 2, 3, 5, 6, 7, 9)
 
@@ -39,11 +41,11 @@ def part_of(file: Path) -> str:
     return "test" if number % 4 == 2 else "validation" if number % 8 == 0 else "training"
 
 
-def recordings(folder: Path, parts: tuple[str, ...]) -> list[tuple[Path, float]]:
-    """The files of one data set that are in `parts`, with their tempi."""
+def recordings(folder: Path, part: str) -> list[tuple[Path, float]]:
+    """The files of one data set that are in `part`, with their tempi."""
     with (folder / "labels.csv").open() as labels:
         rows = [(folder / row["file"], float(row["bpm"])) for row in csv.DictReader(labels)]
-    return [(file, bpm) for file, bpm in rows if part_of(file) in parts]
+    return [(file, bpm) for file, bpm in rows if part_of(file) == part]
 
 
 def annotation(file: Path) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
@@ -52,18 +54,15 @@ def annotation(file: Path) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     return rows[:, 0], (rows[:, 1] if rows.shape[1] > 1 else np.zeros(len(rows))).astype(int)
 
 
-def recorded(folder: Path, parts: tuple[str, ...], cache: Path) -> list[Clip]:
-    clips = []
-    for part in parts:
-        files = [file for file, _ in recordings(folder, (part,))]
-        clips += _cached(cache / f"{folder.name}-{part}.npz", map(_read, files))
-    return clips
+def recorded(folder: Path, part: str, cache: Path) -> list[Clip]:
+    files = [file for file, _ in recordings(folder, part)]
+    return _cached(cache / f"{folder.name}-{part}.npz", map(_read, files))
 
 
 def synthesised(kind: str, seed: int, sound_fonts: list[Path], cache: Path) -> list[Clip]:
     rng = np.random.default_rng([seed, list(SYNTHESISED).index(kind)])
     makers: dict[str, Callable[[], Iterator[Clip]]] = {
-        "machine": lambda: _machine_clips(rng),
+        "machine": lambda: _machine_clips(seed),
         "band": lambda: _band_clips(sound_fonts, rng),
         "beatless": lambda: _beatless_clips(rng),
     }
@@ -76,11 +75,17 @@ def _read(file: Path) -> Clip:
     return Clip(file.name, spectrogram(mono), *annotation(file))
 
 
-def _machine_clips(rng: np.random.Generator) -> Iterator[Clip]:
-    for i in range(SYNTHESISED["machine"]):
-        piece = composer.compose(rng, machine=True)
-        samples = machine.play(piece, rng).astype(np.float32)
-        yield Clip(f"machine {i}", spectrogram(samples), piece.beats, piece.places)
+def _machine_clips(seed: int) -> Iterator[Clip]:
+    with ProcessPoolExecutor() as pool:
+        numbers = range(SYNTHESISED["machine"])
+        yield from pool.map(partial(_machine_clip, seed), numbers, chunksize=20)
+
+
+def _machine_clip(seed: int, number: int) -> Clip:
+    rng = np.random.default_rng([seed, 0, number])
+    piece = composer.compose(rng, machine=True)
+    samples = machine.play(piece, rng).astype(np.float32)
+    return Clip(f"machine {number}", spectrogram(samples), piece.beats, piece.places)
 
 
 def _band_clips(sound_fonts: list[Path], rng: np.random.Generator) -> Iterator[Clip]:

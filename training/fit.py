@@ -15,7 +15,7 @@ from .corpus import Clip
 from .network import Network
 
 LONG_BATCH, SHORT_BATCH = (8, 600), (24, 150)  # clips and frames; the short ones teach loops
-MATRIX_RATE, OTHER_RATE = 0.012, 0.004
+MATRIX_RATE, OTHER_RATE = 0.01, 0.004
 MATRIX_DECAY = 0.04
 REPORT_EVERY = 1000
 
@@ -53,7 +53,7 @@ def fit(
 
 def _schedule(step: int, steps: int) -> float:
     """A short warm-up, a plateau, and a long straight fall to nothing."""
-    return min((step + 1) / 200, 1, (1 - step / steps) / 0.8)
+    return min((step + 1) / 200, 1, (1 - step / steps) / 0.9)
 
 
 def loss(model: Network, example: Example) -> Tensor:
@@ -66,13 +66,12 @@ def loss(model: Network, example: Example) -> Tensor:
         point = torch.stack([torch.cos(2 * math.pi * turns), torch.sin(2 * math.pi * turns)], 2)
         return ((outputs[..., columns] - point).square().mean(2) * weight).mean()
 
-    classes = torch.linspace(math.log(30), math.log(300), network.TEMPO_CLASSES)
-    distance = (classes - torch.log(example.bpm.clamp(min=30)).T) / 0.08
+    distance = (network.LOG_TEMPI - torch.log(example.bpm.clamp(min=30)).T) / 0.08
     nearness = torch.softmax(-0.5 * distance**2, 1) * (example.bpm > 0).T
     return (
         yes_or_no(network.BEAT, example.beat, example.beat_weight)
         + 0.7 * yes_or_no(network.DOWNBEAT, example.downbeat, example.downbeat_weight)
-        + 0.1 * yes_or_no(network.MUSIC, example.music, example.music_weight)
+        + 0.2 * yes_or_no(network.MUSIC, example.music, example.music_weight)
         + 0.1 * phase(network.BEAT_PHASE, example.beat_phase, example.beat_phase_weight)
         + 0.1 * phase(network.BAR_PHASE, example.bar_phase, example.bar_phase_weight)
         - 0.015 * (nearness * log_softmax(tempo, 1)).sum(1).mean()

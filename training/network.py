@@ -1,5 +1,6 @@
 """The network, in PyTorch. `cpp/include/stem/tracker/network.h` describes it."""
 
+import math
 from typing import Any
 
 import torch
@@ -12,7 +13,7 @@ PATCH, PATCH_STEP, FIRST_MAPS = 6, 3, 16
 GROUP, SECOND_MAPS = 3, 24
 WIDTH = 40
 DILATIONS = (1, 2, 4, 8, 16, 32, 64, 128, 3, 12, 48, 24)
-TEMPO_CLASSES = 32
+LOG_TEMPI = torch.linspace(math.log(30), math.log(300), 32)  # the tempo classes
 DROPOUT = 0.05
 
 # Columns of the output. The first three are shipped. The rest only teach: phases within the beat
@@ -35,7 +36,7 @@ class Network(nn.Module):
         self.projection = nn.Linear(summary, WIDTH)
         self.blocks = nn.ModuleList(Convolution(WIDTH, WIDTH, d, gain=0.4) for d in DILATIONS)
         self.head = nn.Linear(WIDTH, OUTPUTS)
-        self.tempo = nn.Linear(WIDTH, TEMPO_CLASSES)
+        self.tempo = nn.Linear(WIDTH, len(LOG_TEMPI))
 
     def forward(self, loudness: Tensor, changes: Tensor) -> tuple[Tensor, Tensor]:
         """Outputs as (time, clip, OUTPUTS), and each clip's tempo class scores."""

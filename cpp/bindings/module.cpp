@@ -7,6 +7,7 @@
 #include "arrays.h"
 #include "stem/beats.h"
 #include "stem/chain.h"
+#include "stem/tracker/tracker.h"
 
 namespace stem::bindings {
 namespace {
@@ -88,17 +89,19 @@ void bind_mono(py::module_& module) {
       });
 }
 
+template <class Stage>
+void push(Shared<Stage>& self, const Strided& samples) {
+  const Block block = self.block(samples);
+  self.run([&](Stage& stage) { stage.push(block.view()); });
+}
+
 void bind_chain(py::module_& module) {
   using Self = Shared<Chain>;
   py::class_<Self>(module, "Chain")
       .def(py::init([](int rate, int channels, const py::handle& settings, bool keep_enhanced) {
         return std::make_unique<Self>(rate, channels, to_settings(settings), keep_enhanced);
       }))
-      .def("push",
-           [](Self& self, const Strided& samples) {
-             const Block block = self.block(samples);
-             self.run([&](Chain& chain) { chain.push(block.view()); });
-           })
+      .def("push", push<Chain>)
       .def("flush", [](Self& self) { self.run([](Chain& chain) { chain.flush(); }); })
       .def("finish", [](Self& self) { self.run([](Chain& chain) { chain.finish(); }); })
       .def("take", [](Self& self) {
@@ -146,15 +149,54 @@ py::array_t<int> window_lags(const Contiguous<float>& onsets, const py::handle& 
   return to_array(windows.lags);
 }
 
+py::array to_rows(const std::vector<LocalTempo>& points) {
+  std::vector<double> values;
+  for (const auto& [time, bpm] : points) values.insert(values.end(), {time, bpm});
+  return to_array(values).reshape({-1, 2});
+}
+
 py::tuple beats(const Contiguous<float>& onsets, const Contiguous<int>& lags, double bpm,
                 const py::handle& from) {
   const Settings settings = to_settings(from);
   const Beats found =
       without_gil([&] { return find_beats(to_vector(onsets), to_vector(lags), bpm, settings); });
-  std::vector<double> curve;
-  for (const LocalTempo& point : found.tempo_curve)
-    curve.insert(curve.end(), {point.time, point.bpm});
-  return py::make_tuple(to_array(found.times), to_array(curve).reshape({-1, 2}));
+  return py::make_tuple(to_array(found.times), to_rows(found.tempo_curve));
+}
+
+// Under the names of Analysis.
+py::dict to_dict(const tracker::Result& result) {
+  using namespace py::literals;
+  if (!result.bpm) return py::dict("reason"_a = result.reason);
+  py::list candidates;
+  for (const auto& [bpm, strength] : result.candidates) {
+    const py::object phase = candidates.empty() ? py::cast(result.beats[0]) : py::none();
+    candidates.append(py::make_tuple(bpm, strength, phase));
+  }
+  std::vector<double> downbeats;
+  for (std::size_t i = 0; i < result.beats.size(); ++i) {
+    if (result.places[i].beat == 0) downbeats.push_back(result.beats[i]);
+  }
+  return py::dict("bpm"_a = *result.bpm, "confidence"_a = result.confidence,
+                  "candidates"_a = candidates, "beats"_a = to_array(result.beats),
+                  "downbeats"_a = to_array(downbeats), "beats_per_bar"_a = result.beats_per_bar,
+                  "subdivision"_a = result.subdivision, "steady"_a = result.steady,
+                  "tempo_curve"_a = to_rows(result.tempo_curve), "grid"_a = to_rows(result.grid));
+}
+
+void bind_tracker(py::module_& module) {
+  using Self = Shared<tracker::Tracker>;
+  py::class_<Self>(module, "Tracker")
+      .def(py::init([](int rate, int channels, const py::handle& from) {
+        tracker::Settings settings;
+        settings.bar_lengths = to_vector(from.attr("bar_lengths").cast<Contiguous<int>>());
+        if (!from.attr("steady").is_none()) settings.steady = from.attr("steady").cast<bool>();
+        return std::make_unique<Self>(rate, channels, settings);
+      }))
+      .def("push", push<tracker::Tracker>)
+      .def("finish", [](Self& self, double min_bpm, double max_bpm, double hint) {
+        return to_dict(
+            self.run([&](auto& stage) { return stage.finish({min_bpm, max_bpm, hint}); }));
+      });
 }
 
 void raise_as_stem_error(std::exception_ptr thrown) {
@@ -178,6 +220,7 @@ PYBIND11_MODULE(_core, module) {
   });
   bind_mono(module);
   bind_chain(module);
+  bind_tracker(module);
   module.def("onset_strength", onset_strength);
   module.def("autocorrelation", autocorrelation);
   module.def("pulse_scores", pulse_scores);

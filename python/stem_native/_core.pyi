@@ -1,9 +1,11 @@
 """The compiled core. It releases the GIL while it works, and its errors are `StemError`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ._settings import StemSettings
+from ._settings import StemSettings, TrackerSettings
 
 _Floats = NDArray[np.float32]
 _Integers = NDArray[np.int32]
@@ -30,6 +32,14 @@ class Chain:
     def finish(self) -> None: ...
     def take(self) -> tuple[_Floats, _Integers, _Floats]:
         """The onsets, lags and enhanced autocorrelations (end to end) since the last call."""
+
+class Tracker:
+    """The whole tracker, from blocks of shape (channels, n)."""
+
+    def __init__(self, sample_rate: int, channels: int, settings: TrackerSettings, /) -> None: ...
+    def push(self, block: _Floats, /) -> None: ...
+    def finish(self, min_bpm: float, max_bpm: float, hint: float, /) -> dict[str, Any]:
+        """What it found, under the names of `Analysis`. An argument of 0 is not set."""
 
 def onset_strength(mono: _Floats, settings: StemSettings, /) -> _Floats: ...
 def autocorrelation(window: _Floats, settings: StemSettings, /) -> _Floats: ...

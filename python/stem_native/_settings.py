@@ -47,7 +47,7 @@ class StemSettings:
         plain = {
             "fft_size": check_integer("fft_size", self.fft_size, 256, 2048),
             "compression": check_number("compression", self.compression, 0.1, 2),
-            "harmonics": _check_harmonics(self.harmonics),
+            "harmonics": _check_multiples("harmonics", self.harmonics),
             "gaussian_width": check_number("gaussian_width", self.gaussian_width, 0, 100),
             "search_min_bpm": check_number("search_min_bpm", self.search_min_bpm, 20, 600),
             "search_max_bpm": check_number("search_max_bpm", self.search_max_bpm, 20, 600),
@@ -90,10 +90,34 @@ class StemSettings:
         return int(bpm_of_lag(self.search_min_bpm))
 
 
-def _check_harmonics(harmonics: object) -> tuple[int, ...]:
-    if not isinstance(harmonics, tuple | list):
-        raise StemError(f"harmonics must be a tuple such as (2, 4), not {harmonics!r}")
-    checked = tuple(check_integer("each harmonic", harmonic, 2, 16) for harmonic in harmonics)
+@dataclass(frozen=True, kw_only=True)
+class TrackerSettings:
+    """The settings of `tracker`, for when you know something about the music.
+
+    Attributes:
+        bar_lengths: The numbers of beats that a bar may have, each from 2 to 16.
+        steady: `True` gives the one fixed tempo that fits best, and `False` always follows the
+            beats as played. By default the tracker judges.
+
+    Example:
+        >>> TrackerSettings(bar_lengths=(4,), steady=True).bar_lengths
+        (4,)
+    """
+
+    bar_lengths: tuple[int, ...] = (2, 3, 4, 5, 7)
+    steady: bool | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bar_lengths", _check_multiples("bar_lengths", self.bar_lengths))
+        if not self.bar_lengths:
+            raise StemError("bar_lengths must not be empty")
+        check_choice("steady", self.steady, (None, True, False))
+
+
+def _check_multiples(name: str, values: object) -> tuple[int, ...]:
+    if not isinstance(values, tuple | list):
+        raise StemError(f"{name} must be a tuple such as (2, 4), not {values!r}")
+    checked = tuple(check_integer(f"each of {name}", value, 2, 16) for value in values)
     if len(set(checked)) < len(checked):
-        raise StemError(f"harmonics must all differ, not {harmonics!r}")
+        raise StemError(f"{name} must all differ, not {values!r}")
     return checked

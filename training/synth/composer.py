@@ -22,9 +22,10 @@ TEMPO_RANGES = {
     "waltz": (75, 205),
     "odd": (80, 190),
     "no drums": (60, 165),
+    "distracted": (80, 170),
 }
-MACHINE_SHARES = (0.17, 0.29, 0.07, 0.09, 0.2, 0.11, 0.04, 0.03)
-BAND_SHARES = (0.01, 0.14, 0.03, 0.03, 0.07, 0.12, 0.1, 0.5)
+MACHINE_SHARES = (0.1, 0.2, 0.04, 0.05, 0.09, 0.08, 0.02, 0.02, 0.4)
+BAND_SHARES = (0.01, 0.14, 0.03, 0.03, 0.07, 0.12, 0.1, 0.5, 0)
 
 
 def compose(rng: Generator, *, machine: bool) -> Piece:
@@ -33,6 +34,8 @@ def compose(rng: Generator, *, machine: bool) -> Piece:
     metre = _metre(style, rng)
     if style == "metronome":
         return perform(list(_metronome(metre, rng)), metre, 0, rng)
+    if style == "distracted":
+        return perform(list(_distracted(metre, rng)), metre, 0, rng)
     notes = [] if style == "no drums" else list(_drums(style, metre, rng))
     chords = _progression(metre, rng)
     parts = [_bass, _accompaniment, _melody]
@@ -82,6 +85,32 @@ def _metronome(metre: Metre, rng: Generator) -> Iterator[Note]:
         yield Note("drums", pitch, beat, 0.1, 1 if first or accent not in (2, 4) else 0.7)
         if subdivided:
             yield Note("drums", sound, beat + metre.off_beat, 0.1, 0.35)
+
+
+def _distracted(metre: Metre, rng: Generator) -> Iterator[Note]:
+    """A plain beat, under loud parts that pull away from it."""
+    beats: list[float] = [0, 1, 2, 3]
+    off_beats = [beat + metre.off_beat for beat in beats]
+    riff, bass, hats = rng.random(3) < (0.5, 0.33, 0.3)
+    snares = [1, 3] if rng.random() < 0.55 else []
+    kicks = [0, 2] if snares and rng.random() < 0.4 else beats
+    cymbal = int(rng.choice([HAT, score.OPEN_HAT]))
+    cymbals = off_beats if hats else [[], [], off_beats, beats + off_beats][rng.integers(4)]
+    hits = [(KICK, kicks, 1), (SNARE, snares, 1), (cymbal, cymbals, 1.2 if hats else 0.8)]
+    chords = _progression(metre, rng)
+    chords = chords if rng.random() < 0.4 else chords[:1] * metre.bars
+    octave, length = int(rng.choice([0, 0, 12])), rng.uniform(0.2, 0.5)
+    for bar, chord in enumerate(chords):
+        for drum, places, strength in hits:
+            yield from (Note("drums", drum, 4 * bar + p, 0.2, strength) for p in places)
+        if bass:
+            yield from (
+                Note("bass", chord[0] + octave, 4 * bar + p, length, 1.1) for p in off_beats
+            )
+    if riff:
+        legato, shift = rng.uniform(0.3, 1.2), int(rng.choice([0, 0, 12]))
+        for note in _riff(metre, chords, rng):
+            yield note._replace(pitch=note.pitch + shift, length=note.length * legato, strength=1.1)
 
 
 def _drum_bar(style: str, metre: Metre, rng: Generator) -> list[tuple[int, float, float]]:

@@ -17,8 +17,8 @@ Sound = NDArray[np.float64]
 def play(piece: Piece, rng: Generator) -> Sound:
     kit = _kit(rng)
     voices = {part: _voice(rng) for part in ("bass", "chords", "lead")}
-    gains = {"bass": between(rng, 0.15, 1), "chords": between(rng, 0.04, 0.3)}
-    gains["lead"] = between(rng, 0.1, 1)
+    gains = {"bass": between(rng, 0.15, 0.9), "chords": between(rng, 0.04, 0.3)}
+    gains["lead"] = between(rng, 0.1, 0.8)
     unevenness = rng.choice([0, 0.06])
     out = np.zeros(round(SECONDS * RATE))
     for note in piece.notes:
@@ -65,10 +65,12 @@ def _sum(a: Sound, b: Sound) -> Sound:
 
 def _kit(rng: Generator) -> dict[int, Sound]:
     kick = _tone(between(rng, 40, 90), rng.choice([0, 1, 2, 3]), between(rng, 0.025, 0.16), rng)
-    beater = _noise(200, 0.003, rng) * rng.choice([0, 0, 0.3, 1])
+    beater = _noise(200, 0.003, rng) * rng.choice([0, 0, 0, 0.3, 1])
     shell = _tone(between(rng, 160, 280), 0, between(rng, 0.02, 0.08), rng) * rng.uniform(0, 0.8)
     wires = _noise(between(rng, 20, 2000), between(rng, 0.02, 0.1), rng)
-    cymbal_gain, cymbal_floor = between(rng, 0.08, 0.9), rng.choice([20, 2000, 5000, 7000])
+    cymbal_floor = rng.choice([20, 3000, 5000, 7000, 7000])
+    # A loud cymbal with no high-pass would be a snare.
+    cymbal_gain = between(rng, 0.08, 0.45 if cymbal_floor == 20 else 1.5)
     block, ring = between(rng, 400, 3000), between(rng, 0.002, 0.04)
     low_block = _tone(block, 0, ring, rng)
     if rng.random() < 0.25:
@@ -92,11 +94,11 @@ def _kit(rng: Generator) -> dict[int, Sound]:
 
 def _voice(rng: Generator) -> Callable[[int, float], Sound]:
     """One oscillator with an envelope, as a function of MIDI pitch and seconds."""
-    harmonics = np.arange(1, rng.choice([1, 1, 3, 6, 20]) + 1, rng.choice([1, 2]))
+    harmonics = np.arange(1, rng.choice([1, 1, 3, 6, 20, 60]) + 1, rng.choice([1, 2]))
     phases = np.arange(1024) / 1024
     cycle = np.sin(2 * np.pi * np.outer(phases, harmonics)) @ harmonics ** -rng.uniform(0.8, 2)
-    attack, decay = between(rng, 0.0005, 0.02), between(rng, 0.05, 2)
-    release = between(rng, 0.001, 0.04)
+    attack, decay = between(rng, 0.0002, 0.02), between(rng, 0.04, 2)
+    release = between(rng, 0.0002, 0.04)
 
     def sound(pitch: int, seconds: float) -> Sound:
         t = np.arange(round(seconds * RATE)) / RATE

@@ -7,15 +7,19 @@
 #include "table.h"
 
 #include "autocorrelation.h"
+#include "convolve.h"
 #include "downmix.h"
 #include "flux.h"
+#include "path.h"
 #include "pulses.h"
 #include "resample.h"
+#include "spectra.h"
 
 namespace stem {
 
 const Kernels STEM_KERNELS = {
-    within_limits, limit, stereo_energy, mix, resample, flux, autocorrelate, pulse_response,
+    within_limits,  limit,   stereo_energy, mix,      resample, flux,     autocorrelate,
+    pulse_response, spectra, block_energy,  compress, changes,  convolve, path_step,
 };
 
 }  // namespace stem

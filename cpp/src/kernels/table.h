@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace stem {
 
@@ -19,6 +20,13 @@ inline constexpr int kFluxHops = kFluxFrames + kMaxLanes;
 
 // The resampling kernel works on this many outputs of a repeat side by side.
 inline constexpr int kResampleGroup = 4;
+
+// The tracker's first layers run on tiles of this many frames, in rows that have room for margins.
+inline constexpr int kTileFrames = 256;
+inline constexpr int kTileStride = 400;
+
+// A layer is computed for a multiple of this many frames.
+inline constexpr int kConvolveFrames = 32;
 
 struct FftTables {
   int rows, columns;      // their product is the transform's size
@@ -44,6 +52,30 @@ struct PulseResponse {
   int phase;
 };
 
+struct FilterTap {
+  int bin;
+  float weight;
+};
+
+struct Filters {
+  const FilterTap* taps;
+  const int* ends;  // of each row's taps
+};
+
+struct Layer {
+  enum Kind { kLinear, kRectified, kResidual };  // a residual layer is rectified, plus its input
+  const float* weights;                          // by tap, input and output
+  const float* bias;
+  int taps, inputs, outputs, dilation;
+  Kind kind;
+};
+
+// Frame t of row r is start[r * stride + t].
+struct Rows {
+  float* start;
+  std::ptrdiff_t stride;
+};
+
 // Each is described where it is defined, in the header named.
 struct Kernels {
   // downmix.h
@@ -61,6 +93,17 @@ struct Kernels {
                         void* scratch, float* out);
   // pulses.h
   PulseResponse (*pulse_response)(const float* window_end, int period);
+  // spectra.h
+  void (*spectra)(const FftTables& fft, const Filters& filters, const float* samples, void* scratch,
+                  float* rows, float* mean_band);
+  void (*block_energy)(const float* samples, int blocks, float* out);
+  void (*compress)(float* rows, const float* levels);
+  void (*changes)(const float* in, float* out);
+  // convolve.h
+  void (*convolve)(const Layer& layer, Rows in, Rows out, std::ptrdiff_t frames);
+  // path.h
+  void (*path_step)(const float* arriving, const float* step_cost, float jump_cost, float reward,
+                    float* leaving, std::uint8_t* came_from);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

@@ -25,7 +25,7 @@ _SETTINGS = {
     "committee": "CommitteeSettings",
 }
 NAMES = tuple(_SETTINGS)
-DEFAULT = "stem"
+DEFAULT = "tracker"
 
 
 def select(method: str | None, settings: object, package: str = __name__) -> tuple[ModuleType, Any]:

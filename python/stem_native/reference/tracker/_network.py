@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._audio import Samples
 from .._math import log
@@ -21,6 +22,7 @@ class Odds(NamedTuple):
     downbeat: Samples
     music: Samples
     period: Samples
+    audible: NDArray[np.bool_]
 
 
 def run_network(spectra: Spectra, weights: Weights) -> Odds:
@@ -43,9 +45,10 @@ def run_network(spectra: Spectra, weights: Weights) -> Odds:
         hidden = _rectified(block, hidden) + hidden
 
     beat, downbeat, music = _convolve(weights.head, hidden)[:3]
-    audible = hidden[:, spectra.mean_band >= AUDIBLE * highest]
-    mean = audible.cumsum(axis=1, dtype=np.float64)[:, -1:] / audible.shape[1]
-    return Odds(beat, downbeat, music, _convolve(weights.period, mean.astype(np.float32))[:, 0])
+    audible = spectra.mean_band >= AUDIBLE * highest
+    mean = hidden[:, audible].cumsum(axis=1, dtype=np.float64)[:, -1:] / audible.sum()
+    period = _convolve(weights.period, mean.astype(np.float32))[:, 0]
+    return Odds(beat, downbeat, music, period, audible)
 
 
 def _sums_around(rows: Samples, width: int) -> tuple[Samples, Samples]:
