@@ -15,7 +15,8 @@ from . import systems
 from .systems import System, cached_results, cells, labelled_files, ours, print_table, write_labels
 
 LABEL_SETS = (("gtzan", "bpm_paper"), ("gtzan", "bpm"), ("spcup", "bpm"), ("songs", "bpm"))
-OTHER_PAPERS = ("alonso", "peeters", "beat-histogram", "committee")
+BEATS = ("amlt", "beat_f", "information_gain")
+PAPERS = ("stem", "alonso", "peeters", "beat-histogram", "committee")
 
 # Table IV's rows. Each changes one setting of stem-base.
 ALTERATIONS: dict[str, dict[str, Any]] = {
@@ -39,29 +40,23 @@ def table_1(args: argparse.Namespace) -> None:
 
 def table_2(args: argparse.Namespace) -> None:
     rules = {f"stem-{rule}": _tempo_only(octave_rule=rule) for rule in ("heur", "base")}
-    chosen = {"stem": ours(method="stem"), **rules, **{m: ours(method=m) for m in OTHER_PAPERS}}
-    found = {key: _score(args, *key, chosen) for key in LABEL_SETS}
-    for measure in ("acc1", "acc2"):
-        rows = [
-            [
-                f"{name}, {column}",
-                len(scored.files),
-                *(cells(scored, s, [measure])[0] for s in chosen),
-            ]
-            for (name, column), scored in found.items()
-        ]
-        print_table(f"Table II: {measure}", ["labels", "files", *chosen], rows)
+    chosen = {"stem": ours(method="stem"), **rules}
+    measures = ("acc1", "acc2")
+    rows = []
+    for name, column in LABEL_SETS:
+        found = _score(args, name, column, chosen)
+        scores = [cells(found, system, [measure])[0] for measure in measures for system in chosen]
+        rows.append([f"{name}, {column}", len(found.files), *scores])
+    header = ["labels", "files", *(f"{m} {system}" for m in measures for system in chosen)]
+    print_table("Table II: tempo", header, rows)
 
 
 def table_3(args: argparse.Namespace) -> None:
-    measures = ("amlt", "beat_f", "information_gain")
-    chosen = {method: ours(method=method) for method in ("stem", *OTHER_PAPERS)}
-    rows = []
-    for name in ("gtzan", "spcup", "songs"):
-        found = _score(args, name, "bpm", chosen)
-        with_beats = [system for system in chosen if "beat_f" in found.scores[system]]
-        rows += [[name, system, *cells(found, system, measures)] for system in with_beats]
-    print_table("Table III: beats", ["set", "method", *measures], rows)
+    rows = [
+        [name, *cells(_score(args, name, "bpm", {"stem": ours(method="stem")}), "stem", BEATS)]
+        for name in ("gtzan", "spcup", "songs")
+    ]
+    print_table("Table III: the beats of stem", ["set", *BEATS], rows)
 
 
 def table_4(args: argparse.Namespace) -> None:
@@ -80,35 +75,46 @@ def table_4(args: argparse.Namespace) -> None:
     print_table("Table IV: altering stem-base on gtzan, bpm_paper", header, rows)
 
 
+def papers(args: argparse.Namespace) -> None:
+    chosen = {method: ours(method=method) for method in PAPERS}
+    tempo = ("acc1", "acc2")
+    public, own = (_score(args, "gtzan", column, chosen) for column in ("bpm", "bpm_paper"))
+    rows = [
+        [name, *cells(public, name, tempo), *cells(own, name, tempo), *cells(public, name, BEATS)]
+        for name in chosen
+    ]
+    header = ["method", *(f"{m}, {c}" for c in ("bpm", "bpm_paper") for m in tempo), *BEATS]
+    print_table("The five papers on all of gtzan", header, rows)
+
+
 def retraining(args: argparse.Namespace) -> None:
-    """Train on the even runs of ten clips and test on the odd ones, and then the other way."""
+    """A run of ten clips tends to share an artist: train on the even runs, and test on the odd."""
     folder = args.data / "gtzan"
     files = labelled_files(folder)
-    shipped = cached_results(files, {"stem": ours(method="stem")}, args.cache)
-    rows = []
+    even = [file for file in files if int(file.name.split(".")[1]) // 10 % 2 == 0]
+    odd = [file for file in files if file not in even]
     with TemporaryDirectory() as scratch:
-        halves = {}
-        for parity, name in enumerate(("even", "odd")):
-            # A run of ten clips tends to share an artist, so it must stay on one side.
-            half = [file for file in files if int(file.name.split(".")[1]) // 10 % 2 == parity]
-            halves[name] = write_labels(half, Path(scratch, f"{name}.csv"))
-        for seen, unseen in (("even", "odd"), ("odd", "even")):
-            decoder = Path(scratch, "decoder.json")
-            train_decoder(folder, decoder, labels=halves[seen])
-            found = evaluate(
-                folder,
-                methods={"retrained": StemSettings(decoder=decoder)},
-                results=shipped,
-                labels=halves[unseen],
-            )
-            scores = [f"{found.scores[name]['acc1']:.1f}" for name in ("stem", "retrained")]
-            p_value = found.p_value("stem", "retrained")
-            rows.append([seen, unseen, len(found.files), *scores, f"{p_value:.2g}"])
-    header = ["trained on", "tested on", "files", "shipped", "retrained", "p"]
-    print_table("Retraining on gtzan, bpm: acc1", header, rows)
+        decoder, labels = Path(scratch, "decoder.json"), Path(scratch, "labels.csv")
+        training = train_decoder(folder, decoder, labels=write_labels(even, labels))
+        found = evaluate(
+            folder,
+            methods={"retrained": StemSettings(decoder=decoder)},
+            results=cached_results(files, {"stem": ours(method="stem")}, args.cache),
+            labels=write_labels(odd, labels),
+        )
+    print(f"\n## Retraining on {len(even)} clips of gtzan, bpm\n\n{training}")
+    print(f"\nOn the other {len(odd)}:\n\n{found}")
+    print(f"acc1: p = {found.p_value('retrained', 'stem'):.2g}")
 
 
-TABLES = {"1": table_1, "2": table_2, "3": table_3, "4": table_4, "retraining": retraining}
+TABLES = {
+    "1": table_1,
+    "2": table_2,
+    "3": table_3,
+    "4": table_4,
+    "papers": papers,
+    "retraining": retraining,
+}
 
 
 def _tempo_only(**settings: Any) -> System:
