@@ -1,9 +1,9 @@
-"""Time `stem` on 30 s in memory beside Essentia's PercivalBpmEstimator, and each of its stages.
+"""Time `stem` and `tracker` in memory, beside Essentia, librosa and aubio.
 
-    python benchmarks/speed.py [--repeats N] [FILE]
+    python -m benchmarks.speed [--repeats N] [FILE]
 
 Without a file it uses a synthesised beat. The contestants take turns, so that a busy moment slows
-them alike, and each figure is the least CPU time of the repeats. Needs the `bench` extra.
+them alike, and each figure is the least time of the repeats. Needs the `bench` extra.
 """
 
 import argparse
@@ -11,20 +11,31 @@ import math
 import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import aubio
+import librosa
 import numpy as np
 from scipy.signal import resample_poly
+from threadpoolctl import threadpool_limits
 
 import stem_native
 from stem_native import _core
 from stem_native._audio import Samples
-from stem_native._errors import import_extra
 from stem_native._levels import Preference
 from stem_native._stem.tally import Tally
+from stem_native.reference.tracker._weights import shipped
 
-RATE = 44100
+from .systems import RATE, essentia_standard, print_table
+
 SECONDS = 30
+METHODS = ("stem", "tracker")
+FASTEST = _core.simd_levels()[-1]
+
+# The arithmetic in one frame of the flux: the window; 33 real and 16 complex split-radix transforms
+# of 32 points, the latter with twiddles; and eight operations for each bin.
+FLUX_OPERATIONS = 1024 + 33 * 198 + 16 * (456 + 31 * 6) + 8 * 512
 
 Job = Callable[[], object]
 
@@ -44,45 +55,80 @@ def race(jobs: dict[str, Job], repeats: int) -> dict[str, float]:
     best = dict.fromkeys(jobs, math.inf)
     for _ in range(repeats):
         for name, job in jobs.items():
-            start = time.thread_time()
+            start = time.perf_counter()
             job()
-            best[name] = min(best[name], 1000 * (time.thread_time() - start))
+            best[name] = min(best[name], 1000 * (time.perf_counter() - start))
     return best
 
 
-def analysis(samples: Samples, rate: int, level: str) -> Job:
+def analysis(method: str, samples: Samples, rate: int = RATE, level: str = FASTEST) -> Job:
     def job() -> object:
         os.environ["STEM_NATIVE_SIMD"] = level
-        return stem_native.analyze(samples, rate, method="stem")
+        return stem_native.analyze(samples, rate, method=method)
 
     return job
 
 
-def compare_levels(samples: Samples, repeats: int) -> None:
-    import_extra("essentia", "bench").log.infoActive = False
-    essentia = import_extra("essentia.standard", "bench").PercivalBpmEstimator()
+def aubio_tempo(samples: Samples) -> float:
+    tracker = aubio.tempo(samplerate=RATE)
+    for hop in samples[: len(samples) // 512 * 512].reshape(-1, 512):
+        tracker(hop)
+    return tracker.get_bpm()
+
+
+def compare_peers(samples: Samples, repeats: int) -> None:
+    percival = essentia_standard().PercivalBpmEstimator()
+    peers: dict[str, Job] = {
+        "Essentia": lambda: (percival.reset(), percival(samples)),
+        "librosa": partial(librosa.beat.beat_track, y=samples, sr=RATE),
+        "aubio": partial(aubio_tempo, samples),
+    }
+    ours = {
+        f"{method}, {level}": analysis(method, samples, level=level)
+        for method in METHODS
+        for level in _core.simd_levels()
+    }
+    times = race(peers | ours, repeats)
+    rows = [
+        (name, f"{ms:.1f}", *(f"{times[peer] / ms:.1f}×" for peer in peers))
+        for name, ms in times.items()
+    ]
+    print_table("30 s of mono at 44.1 kHz", ["", "ms", *(f"Beside {p}" for p in peers)], rows)
+
+
+def compare_inputs(samples: Samples, repeats: int) -> None:
     at_48k = resample_poly(samples, 160, 147).astype(np.float32)
     inputs = {
-        "44.1 kHz mono": (samples, RATE),
         "48 kHz stereo": (np.stack([at_48k, np.roll(at_48k, 1)]), 48000),
         "22.05 kHz mono": (samples[::2].copy(), 22050),
+        "Ten times the length": (np.tile(samples, 10), RATE),
     }
-    jobs: dict[str, Job] = {"Essentia": lambda: (essentia.reset(), essentia(samples))}
-    for level in _core.simd_levels():
-        jobs |= {f"{level} {name}": analysis(*audio, level) for name, audio in inputs.items()}
-    times = race(jobs, repeats)
-
-    print(f"Essentia, 44.1 kHz mono: {times['Essentia']:.1f} ms\n")
-    print("| Level | Input | ms | Essentia over it | Over 44.1 kHz mono |\n|---|---|---|---|---|")
-    for level in _core.simd_levels():
-        for name in inputs:
-            ms, plain = times[f"{level} {name}"], times[f"{level} 44.1 kHz mono"]
-            ratios = f"{times['Essentia'] / ms:.1f}× | {ms / plain:.2f}×"
-            print(f"| {level} | {name} | {ms:.2f} | {ratios} |")
+    rows = []
+    for method in METHODS:
+        jobs = {name: analysis(method, *audio) for name, audio in inputs.items()}
+        times = race({"plain": analysis(method, samples), **jobs}, repeats)
+        ratios = [times[name] / times["plain"] for name in inputs]
+        ratios.append(thread_gain(method, samples, repeats))
+        rows.append((method, *(f"{ratio:.2f}×" for ratio in ratios)))
+    print_table("Time over that of 44.1 kHz mono", ["", *inputs, "Speed-up on two threads"], rows)
 
 
-def compare_stages(samples: Samples, repeats: int) -> None:
-    level = _core.simd_levels()[-1]
+def thread_gain(method: str, samples: Samples, repeats: int) -> float:
+    def work(own: Samples) -> None:
+        for _ in range(10):
+            stem_native.analyze(own, RATE, method=method)
+
+    arrays = [samples, samples.copy()]
+    with ThreadPoolExecutor(2) as pool:
+        jobs: dict[str, Job] = {
+            "one": lambda: list(map(work, arrays)),
+            "two": lambda: list(pool.map(work, arrays)),
+        }
+        times = race(jobs, repeats)
+    return times["one"] / times["two"]
+
+
+def stem_stages(samples: Samples, repeats: int) -> dict[str, float]:
     settings = stem_native.StemSettings()
     no_pulses = stem_native.StemSettings(pulse_trains=False)
     onsets = _core.onset_strength(samples, settings)
@@ -94,7 +140,7 @@ def compare_stages(samples: Samples, repeats: int) -> None:
         return tally.candidates()[0].bpm
 
     jobs: dict[str, Job] = {
-        "Whole": analysis(samples, RATE, level),
+        "Whole": analysis("stem", samples),
         "Flux and low-pass": partial(_core.onset_strength, samples, settings),
         "Autocorrelation and peaks": partial(_core.window_lags, onsets, no_pulses),
         "Pulse trains": partial(_core.window_lags, onsets, settings),
@@ -105,9 +151,46 @@ def compare_stages(samples: Samples, repeats: int) -> None:
     whole = times.pop("Whole")
     times["Pulse trains"] -= times["Autocorrelation and peaks"]
     times["The rest: checking samples, and Python"] = whole - sum(times.values())
-    print(f"\n| Stage, {level} | ms | Share |\n|---|---|---|")
-    for name, ms in times.items():
-        print(f"| {name} | {ms:.2f} | {ms / whole:.0%} |")
+    return times
+
+
+def tracker_stages(samples: Samples, repeats: int) -> dict[str, float]:
+    def pushed() -> _core.Tracker:
+        tracker = _core.Tracker(RATE, 1, stem_native.TrackerSettings())
+        tracker.push(samples[np.newaxis])
+        return tracker
+
+    jobs: dict[str, Job] = {
+        "Spectra": pushed,
+        "Network and decoder": lambda: pushed().finish(0, 0, 0),
+        "Python": analysis("tracker", samples),
+    }
+    times = race(jobs, repeats)
+    return dict(zip(times, np.diff([0, *times.values()]), strict=True))
+
+
+def compare_stages(samples: Samples, repeats: int) -> None:
+    stages = {"stem": stem_stages(samples, repeats), "tracker": tracker_stages(samples, repeats)}
+    rows = [
+        (method, name, f"{ms:.2f}", f"{ms / sum(times.values()):.0%}")
+        for method, times in stages.items()
+        for name, ms in times.items()
+    ]
+    print_table(f"Stages, {FASTEST}", ["", "Stage", "ms", "Share"], rows)
+
+    # A large matrix product runs near the peak. Its fused multiply-add is one operation.
+    matrix = np.ones((1024, 1024), np.float32)
+    peak = 1024**3 / race({"product": lambda: matrix @ matrix}, repeats)["product"]
+    net = shipped()
+    products = 15 * net.first.weights.size + 5 * net.second.weights.size
+    products += sum(layer.weights.size for layer in (net.projection, *net.blocks, net.head))
+    rates = {
+        "BLAS matrix product": peak,
+        "Flux": FLUX_OPERATIONS * (len(samples) // 128) / stages["stem"]["Flux and low-pass"],
+        "Network": 2 * products * SECONDS * 50 / stages["tracker"]["Network and decoder"],
+    }
+    cells = [(name, f"{rate / 1e6:.1f}", f"{rate / peak:.0%}") for name, rate in rates.items()]
+    print_table("Arithmetic rate", ["", "Billion operations a second", "Share"], cells)
 
 
 def main() -> None:
@@ -116,8 +199,9 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=20)
     args = parser.parse_args()
     samples = music(args.file)
-    compare_levels(samples, args.repeats)
-    compare_stages(samples, args.repeats)
+    with threadpool_limits(1):
+        for compare in (compare_peers, compare_inputs, compare_stages):
+            compare(samples, args.repeats)
 
 
 if __name__ == "__main__":

@@ -64,11 +64,11 @@ def librosa_beat_track(samples: Samples) -> Row:
 
 
 def essentia_percival(samples: Samples) -> Row:
-    return {"bpm": float(_essentia().PercivalBpmEstimator()(samples))}
+    return {"bpm": float(essentia_standard().PercivalBpmEstimator()(samples))}
 
 
 def essentia_multifeature(samples: Samples) -> Row:
-    extractor = _essentia().RhythmExtractor2013(method="multifeature")
+    extractor = essentia_standard().RhythmExtractor2013(method="multifeature")
     bpm, beats, *_ = extractor(samples)
     return {"bpm": float(bpm), "beats": beats.tolist()}
 
@@ -129,7 +129,7 @@ def _labels(folder: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(table))
 
 
-def _essentia() -> Any:
+def essentia_standard() -> Any:
     import essentia
 
     essentia.log.infoActive = False
