@@ -100,9 +100,12 @@ def test_a_collection_that_has_moved_keeps_one_row_a_file(path, waltz):
         b"{\n",
         STORED + b"my notes",
         STORED.decode().encode("utf-16"),
+        STORED.replace(b"\n", b"\r"),
+        STORED.replace(b"b.mp3", b"\xe9.mp3"),
+        STORED.replace(b"127.98", b"127,98"),
         STORED.replace(b'"version": 1', b'"version": 2'),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_a_file_that_is_not_ours_is_left_as_it_is(data, path):
     path.write_bytes(data)

@@ -135,10 +135,7 @@ class ResultsFile:
             row = json.loads(line.decode())
             version, names = row[KEY]["version"], (row[KEY].get("path"), row.get("file"))
         except (ValueError, KeyError, TypeError, RecursionError):
-            # A power cut can leave zeros where the end of the file should be.
-            start = (line.rstrip(b"\0") if self._offsets else line).strip()[: len(_ROW_START)]
-            is_cut = not line.endswith(b"\n") and _ROW_START.startswith(start)
-            if is_cut or start in (b"", _ROW_START):
+            if not line.strip() or self._is_half_written(line):
                 return None
         else:
             if version != VERSION:
@@ -150,8 +147,18 @@ class ResultsFile:
                 return dict(row)
         raise StemError(
             f"{self._path}: line {number} is not a row of a results file (JSON lines in UTF-8, "
-            "as --output writes them), so the file was left as it is; choose another name"
+            "as --output writes them), so the file was left as it is; mend it or choose another name"
         )
+
+    def _is_half_written(self, line: bytes) -> bool:
+        """Whether `line` is the last, and could be the start of a row as `add` writes them."""
+        # A power cut can leave zeros where the end of the file should be.
+        start = (line.rstrip(b"\0") if self._offsets else line).rstrip()
+        is_row = start.startswith(_ROW_START) or (
+            _ROW_START.startswith(start) and not line.endswith(b"\n")
+        )
+        is_one_row = start.isascii() and b"\r" not in start
+        return is_row and is_one_row and not self._file.peek(1)
 
     def _index(self, row: dict[str, Any], offset: int) -> None:
         path = row[KEY]["path"]

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from .replace import replacing
 # The field that players read, by FFmpeg's name for the container.
 _FIELDS = {"mp3": "TBPM", "wav": "TBPM", "aiff": "TBPM", "flac": "BPM", "ogg": "BPM", "mov": "tmpo"}
 _ID3V1_BYTES = 128
+_UNSAFE = "its header does not match its contents, so it cannot be tagged safely"
 
 
 def require_mutagen() -> None:
@@ -33,8 +35,11 @@ class TaggedFile:
             if is_pipe(path):
                 raise StemError("a pipe cannot be tagged")
             with open_binary(path) as file:  # FFmpeg would not say why it cannot be opened
-                if not file.read(1):
-                    raise StemError("the file is empty")
+                magic = file.read(4)
+            if not magic:
+                raise StemError("the file is empty")
+            if magic == b"RF64":
+                raise StemError("an RF64 file cannot be tagged")
             with open_container(path) as container:
                 self._kind = container_name(container)
             if self._kind not in _FIELDS:
@@ -55,7 +60,7 @@ class TaggedFile:
                 self._save(draft, text)
                 is_intact = self._checksum(str(draft)) == self._checksum(self._path)
                 if not is_intact or self._read(str(draft)) != text:
-                    raise StemError("its header is damaged, so it cannot be tagged safely")
+                    raise StemError(_UNSAFE)
         self.bpm = text
 
     def _checksum(self, path: str) -> int:
@@ -136,6 +141,8 @@ class TaggedFile:
             yield
         except (StemError, OSError) as error:
             raise StemError(f"{self._path}: {describe(error)}") from error
+        except struct.error as error:  # a size overflows, as in a WAV that was written to a pipe
+            raise StemError(f"{self._path}: {_UNSAFE}") from error
         except Exception as error:  # on a damaged tag, mutagen raises more kinds than its own
             raise StemError(f"{self._path}: cannot be tagged: {describe(error)}") from error
 
