@@ -81,6 +81,17 @@ if(STEM_X86_64)
   stem_add_kernels(avx512 16 -mavx512f -mavx512dq -mprefer-vector-width=512)
 endif()
 
+# For find_package(stem). The core depends on nothing, so its export is the whole configuration.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+set(package "${CMAKE_INSTALL_LIBDIR}/cmake/stem")
+write_basic_package_version_file(stem-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(TARGETS stem_core EXPORT stem ARCHIVE COMPONENT core)
+install(DIRECTORY include/stem DESTINATION include COMPONENT core)
+install(EXPORT stem NAMESPACE stem:: FILE stem-config.cmake DESTINATION "${package}" COMPONENT core)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/stem-config-version.cmake"
+  DESTINATION "${package}" COMPONENT core)
+
 if(STEM_PYTHON)
   find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)

@@ -1,0 +1,27 @@
+# Programs that drive the core and the plugin without Python, so that they can be built with
+# sanitizers and for other machines. .ci/release runs them.
+
+option(STEM_FUZZ "Build the fuzzers too; needs Clang and -fsanitize=fuzzer-no-link" OFF)
+
+function(stem_add_driver name source)
+  add_executable(${name} ${source})
+  stem_configure(${name})
+  target_include_directories(${name} PRIVATE .)
+  target_link_libraries(${name} PRIVATE stem::core ${ARGN})
+endfunction()
+
+find_package(Threads REQUIRED)
+stem_add_driver(digest digest.cpp)
+stem_add_driver(threads threads.cpp Threads::Threads)
+
+if(STEM_FUZZ)
+  stem_add_driver(fuzz_chain ../fuzz/chain.cpp -fsanitize=fuzzer)
+  stem_add_driver(fuzz_tracker ../fuzz/tracker.cpp -fsanitize=fuzzer)
+
+  # Counting the kernels' loops would slow every run, and tell the fuzzer nothing.
+  foreach(kernels stem_baseline stem_avx2 stem_avx512)
+    if(TARGET ${kernels})
+      target_compile_options(${kernels} PRIVATE -fno-sanitize=fuzzer-no-link)
+    endif()
+  endforeach()
+endif()
