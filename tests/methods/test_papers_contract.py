@@ -160,6 +160,7 @@ def test_bad_settings_are_refused_by_name(name, field, value):
 @pytest.mark.slow
 def test_memory_grows_far_slower_than_the_audio(method):
     bar = metronome(120, 2)
+    methods.select(method, None)  # importing SciPy takes memory too
     tracemalloc.start()
     found = estimate(method, (bar for _ in range(600)))
     peak = tracemalloc.get_traced_memory()[1]
