@@ -99,7 +99,12 @@ class Audio {
 
   std::size_t frames() const { return channels_[0].size(); }
   bool is_finite() const { return finite_; }
-  float at(int channel, std::size_t frame) const { return channels_[channel][frame]; }
+
+  // Fills `block` from frame `first`, and with silence past the end.
+  void copy(int channel, std::size_t first, std::vector<float>& block) const {
+    const std::size_t count = std::min(block.size(), frames() - first);
+    std::fill(std::copy_n(&channels_[channel][first], count, block.begin()), block.end(), 0.0f);
+  }
 
   template <class Stage>
   void push_whole(Stage& stage) const {
@@ -119,7 +124,7 @@ class Audio {
       std::vector<const float*> pointers(width);
       for (int c = 0; c < width && count > 0; ++c) {
         pointers[c] = &block[c];
-        for (std::size_t i = 0; i < count; ++i) block[i * width + c] = at(c, first + i);
+        for (std::size_t i = 0; i < count; ++i) block[i * width + c] = channels_[c][first + i];
       }
       stage.push({pointers.data(), count, width});
       between_blocks();

@@ -17,6 +17,11 @@ stem_add_driver(threads threads.cpp Threads::Threads)
 if(STEM_FUZZ)
   stem_add_driver(fuzz_chain ../fuzz/chain.cpp -fsanitize=fuzzer)
   stem_add_driver(fuzz_tracker ../fuzz/tracker.cpp -fsanitize=fuzzer)
+  stem_add_driver(fuzz_plugin ../fuzz/plugin.cpp -fsanitize=fuzzer ${CMAKE_DL_LIBS})
+  target_compile_definitions(fuzz_plugin PRIVATE PLUGIN_PATH="$<TARGET_FILE:stem_plugin>")
+  target_include_directories(fuzz_plugin SYSTEM PRIVATE
+    $<TARGET_PROPERTY:vamp_sdk,INTERFACE_INCLUDE_DIRECTORIES>)
+  add_dependencies(fuzz_plugin stem_plugin)
 
   # Counting the kernels' loops would slow every run, and tell the fuzzer nothing.
   foreach(kernels stem_baseline stem_avx2 stem_avx512)
