@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import methods
-from .._audio import open_audio
+from .._api import analyze
 from .._errors import StemError, check_integer
-from .._levels import Preference
 from .task import PathLike, Result, analyze_file
 
 if TYPE_CHECKING:
@@ -56,21 +54,9 @@ def analyze_many(
     return _results(iter(paths), partial(analyze_file, options=options), jobs, executor)
 
 
-def check_options(
-    *,
-    method: str | None = None,
-    settings: object = None,
-    min_bpm: float | None = None,
-    max_bpm: float | None = None,
-    hint: float | None = None,
-    start: float = 0.0,
-    duration: float | None = None,
-) -> None:
+def check_options(**options: Any) -> None:
     """Refuse once what would fail for every file. Forked workers inherit the method's imports."""
-    methods.select(method, settings)
-    Preference(min_bpm, max_bpm, hint)
-    with open_audio(np.empty(0), 44100, start=start, duration=duration):
-        pass
+    analyze(np.empty(0), 44100, **options)
 
 
 def cores() -> int:

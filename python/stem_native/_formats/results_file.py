@@ -147,7 +147,7 @@ class ResultsFile:
                 return dict(row)
         raise StemError(
             f"{self._path}: line {number} is not a row of a results file (JSON lines in UTF-8, "
-            "as --output writes them), so the file was left as it is; mend it or choose another name"
+            "as --output writes them), so the file was left alone; mend it or choose another name"
         )
 
     def _is_half_written(self, line: bytes) -> bool:
