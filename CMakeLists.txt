@@ -1,8 +1,9 @@
-cmake_minimum_required(VERSION 3.18...4.1)
+cmake_minimum_required(VERSION 3.19...4.1)
 project(stem VERSION 0.1.0 LANGUAGES CXX)
 
 option(STEM_PYTHON "Build the Python extension" ${SKBUILD})
 option(STEM_TESTS "Build the programs in tests/native" OFF)
+option(STEM_PLUGIN "Build the Vamp plugin, if an SDK is found" ON)
 option(STEM_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -12,4 +13,7 @@ endif()
 add_subdirectory(cpp)
 if(STEM_TESTS)
   add_subdirectory(tests/native)
+endif()
+if(STEM_PLUGIN)
+  add_subdirectory(vamp_plugin)
 endif()

@@ -1,0 +1,68 @@
+include(sdk.cmake)
+if(NOT TARGET vamp_sdk)
+  message(WARNING "The Vamp plugin was left out, because no Vamp plugin SDK was found. "
+    "Install one (vamp-plugin-sdk in Debian and Homebrew), or set VAMP_SDK_DIR to its source.")
+  return()
+endif()
+message(STATUS "Building the Vamp plugin with the SDK in ${vamp_sdk_headers}")
+
+add_library(stem_plugin MODULE
+  src/adapter.cpp
+  src/library.cpp
+  src/outputs.cpp
+  src/stem_plugin.cpp
+  src/tracker_plugin.cpp
+  src/twin/accumulator.cpp
+  src/twin/candidates.cpp
+  src/twin/octave.cpp)
+stem_configure(stem_plugin)
+target_link_libraries(stem_plugin PRIVATE stem::core vamp_sdk)
+
+# The linker exports the entry point alone, so nothing here can clash with a host's own symbols.
+set_target_properties(stem_plugin PROPERTIES
+  CXX_VISIBILITY_PRESET default
+  OUTPUT_NAME stem-tempo
+  PREFIX "")
+if(APPLE)
+  set_target_properties(stem_plugin PROPERTIES SUFFIX .dylib)
+  target_link_options(stem_plugin PRIVATE LINKER:-exported_symbol,_vampGetPluginDescriptor)
+elseif(MSVC)
+  target_link_options(stem_plugin PRIVATE /EXPORT:vampGetPluginDescriptor)
+else()
+  target_link_options(stem_plugin PRIVATE
+    "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+endif()
+
+# The octave decoder's weights are embedded from the file that Python reads, as an initialiser.
+set(decoder "${PROJECT_SOURCE_DIR}/python/stem_native/data/octave_decoder.json")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${decoder}")
+file(READ "${decoder}" json)
+string(JSON minimum GET "${json}" minimum)
+string(JSON maximum GET "${json}" maximum)
+string(JSON rows GET "${json}" rows)
+string(REPLACE "[" "{" fields "${minimum},\n${maximum},\n${rows}\n")
+string(REPLACE "]" "}" fields "${fields}")
+file(GENERATE OUTPUT octave_decoder.inc CONTENT "${fields}")
+target_include_directories(stem_plugin PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+
+if(STEM_PYTHON)
+  set(folder stem_native/_vamp)  # `stem-tempo plugin install` copies from here
+elseif(APPLE)
+  set(folder /Library/Audio/Plug-Ins/Vamp)
+elseif(WIN32)
+  file(TO_CMAKE_PATH "$ENV{ProgramFiles}/Vamp Plugins" folder)
+else()
+  set(folder lib/vamp)
+endif()
+set(STEM_PLUGIN_DIR "${folder}" CACHE STRING "Where the plugin is installed")
+install(TARGETS stem_plugin DESTINATION "${STEM_PLUGIN_DIR}" COMPONENT plugin)
+install(FILES stem-tempo.cat stem-tempo.n3 DESTINATION "${STEM_PLUGIN_DIR}" COMPONENT plugin)
+
+# A wheel passes on the compiled SDK, so it carries the notice that opens the SDK's header.
+if(STEM_PYTHON)
+  file(READ "${vamp_sdk_headers}/vamp-sdk/Plugin.h" header)
+  string(REGEX MATCH " *Centre for Digital Music[^*]*" notice "${header}")
+  file(GENERATE OUTPUT vamp-sdk-licence.txt CONTENT "${notice}")
+  install(FILES "${CMAKE_CURRENT_BINARY_DIR}/vamp-sdk-licence.txt"
+    DESTINATION "${STEM_PLUGIN_DIR}" COMPONENT plugin)
+endif()

@@ -1,0 +1,38 @@
+# Defines the target vamp_sdk, and vamp_sdk_headers, from the first of these that is there:
+#  1. the source folder that VAMP_SDK_DIR names;
+#  2. the source that the Python package vamphost carries, when the extension is being built;
+#  3. a system SDK, such as Debian's vamp-plugin-sdk.
+
+set(VAMP_SDK_DIR "" CACHE PATH "The source folder of the Vamp plugin SDK")
+
+set(source "${VAMP_SDK_DIR}")
+if(NOT source AND STEM_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  execute_process(
+    COMMAND "${Python_EXECUTABLE}" -c "from importlib.metadata import distribution; \
+print(distribution('vamphost').locate_file('vamp-plugin-sdk').as_posix(), end='')"
+    OUTPUT_VARIABLE source
+    ERROR_QUIET)
+endif()
+
+if(EXISTS "${source}/src/vamp-sdk/PluginAdapter.cpp")
+  set(vamp_sdk_headers "${source}")
+  add_library(vamp_sdk STATIC
+    "${source}/src/vamp-sdk/PluginAdapter.cpp"
+    "${source}/src/vamp-sdk/RealTime.cpp")
+  set_target_properties(vamp_sdk PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_features(vamp_sdk PRIVATE cxx_std_17)
+  target_include_directories(vamp_sdk SYSTEM PUBLIC "${vamp_sdk_headers}")
+elseif(VAMP_SDK_DIR)
+  message(FATAL_ERROR "VAMP_SDK_DIR (${VAMP_SDK_DIR}) has no src/vamp-sdk/PluginAdapter.cpp")
+else()
+  find_path(VAMP_SDK_INCLUDE_DIR vamp-sdk/PluginAdapter.h)
+  find_library(VAMP_SDK_LIBRARY vamp-sdk)
+  if(VAMP_SDK_INCLUDE_DIR AND VAMP_SDK_LIBRARY)
+    set(vamp_sdk_headers "${VAMP_SDK_INCLUDE_DIR}")
+    add_library(vamp_sdk UNKNOWN IMPORTED)
+    set_target_properties(vamp_sdk PROPERTIES
+      IMPORTED_LOCATION "${VAMP_SDK_LIBRARY}"
+      INTERFACE_INCLUDE_DIRECTORIES "${vamp_sdk_headers}")
+  endif()
+endif()
