@@ -21,7 +21,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=SHIPPED, help="default: the shipped file")
     parser.add_argument("--cache", type=Path, default=Path("build/training"), help="for spectra")
     parser.add_argument("--sound-fonts", type=Path, nargs="+", default=SOUND_FONTS)
-    parser.add_argument("--steps", type=int, default=20_000)
+    parser.add_argument("--steps", type=int, default=24_000)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     torch.set_num_threads(1)  # more gain little, and would change the order of the sums

@@ -29,7 +29,7 @@ DEFAULT = "tracker"
 
 
 def select(method: str | None, settings: object, package: str = __name__) -> tuple[ModuleType, Any]:
-    """The module in `package` that `method` and `settings` name, and the settings to run it with."""
+    """The module in `package` that `method` and `settings` name, and the settings for it."""
     if method is not None:
         check_choice("method", method, NAMES)
     owner = None if settings is None else _owner(settings)

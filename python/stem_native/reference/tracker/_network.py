@@ -30,7 +30,7 @@ def run_network(spectra: Spectra, weights: Weights) -> Odds:
     level = (before + after) / np.float32(shape.LEVEL_FRAMES)
     highest = level.max()
     level += LEVEL_FLOOR * highest + np.float32(1e-30)
-    loudness = log(1 + spectra.bands * (10 / level))
+    loudness = log(1 + spectra.bands * np.divide(10, level))
     harmony = spectra.pitches / np.vstack([level, spectra.pitches]).cumsum(axis=0)[-1]
 
     starts = range(0, shape.BANDS - shape.PATCH + 1, shape.PATCH_STEP)
