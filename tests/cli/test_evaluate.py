@@ -80,6 +80,16 @@ def test_a_trained_decoder_gets_a_row_of_its_own(command):
         Path(f"{bpm}.bpm").write_text(str(2 * bpm))
     trained = command("train-decoder", ".", "-o", "mine.json")
     assert trained.out.splitlines()[3].split() == ["x2", "0", "0", "10"]
+    assert "use it with --decoder" in trained.err
     run = command("evaluate", ".", "-m", "stem", "--decoder", "mine.json", "-j", 1, "-f", "json")
     acc1 = {name: scores["acc1"] for name, scores in json.loads(run.out)["scores"].items()}
     assert acc1 == {"stem": 0, "stem with mine.json": 100}
+
+
+def test_a_decoder_that_does_not_help_is_not_recommended(command):
+    for bpm in range(90, 100):
+        save_drums(Path(f"{bpm}.wav"), bpm, seconds=8)
+        Path(f"{bpm}.bpm").write_text(str(bpm))
+    trained = command("train-decoder", ".", "-o", "mine.json")
+    assert trained.status == 0
+    assert "no better than the paper's weights" in trained.err

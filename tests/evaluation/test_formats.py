@@ -58,6 +58,14 @@ def test_encodings_and_line_ends(folder, encoding, newline):
         "Café.mp3,120.5\nb c.wav,80\n",
         "120,5\tCafé.mp3\n80\tb c.wav\n",
         "Café.mp3 120.5\nb c.wav   80\n",
+        "Café.mp3: 120.5 BPM\nb c.wav - 80\n",
+        "Dateiname;Interpret;BPM;Jahr\nCafé.mp3;X;120,5;1999\nb c.wav;Y;80;2001\n",
+        "#\tArtwork\tTrack Title\tBPM\n1\t\tCafé.mp3\t120.50\n2\t\tb c.wav\t80.00\n",
+        "0,1\nCafé.mp3,120.5\nb c.wav,80\n",
+        ",0\nCafé.mp3,120.5\nb c.wav,80\n",
+        "| file | bpm |\n|---|--:|\n| Café.mp3 | 120.5 |\n| b c.wav | 80 |\n",
+        "file,tempo\nCafé.mp3,[120.5]\nb c.wav,[80.]\n",
+        '{"file": "Café.mp3", "bpm": [120.5]}\n{"file": "b c.wav", "bpm": [80]}\n',
         f"```csv\n{TABLE}```\n",
         '{"file": "Café.mp3", "bpm": 120.5}\n\n{"File": "b c.wav", "BPM": "80"}\n',
         json.dumps([{"file": name, "bpm": bpm} for name, bpm in TEMPI.items()], indent=2),
@@ -103,6 +111,7 @@ def test_a_blank_tempo_keeps_its_row(blank):
         ('{"file": "a", "bpm": 90, "beats": [2, 1]}', "1 follows 2"),
         ('{"stem_tempo": {"version": 9}, "file": "a", "bpm": 90}', "version 9"),
         ("", "it is empty"),
+        ('{"file": "表", "bpm": 90}'.encode("cp932"), "not valid JSON.*not UTF-8"),
         (b"PK\x03\x04", "save the sheet as CSV"),
     ],
 )
@@ -133,7 +142,9 @@ def test_any_text_is_read_or_refused(read, pieces):
         assert isinstance(read("".join(pieces)), list | Annotation)
 
 
-@pytest.mark.parametrize("text", ["120.5", "120,5\n", "tempo\n120.50 BPM\n", "BPM: 120.5"])
+@pytest.mark.parametrize(
+    "text", ["120.5", "120,5\n", "[120.5]", "tempo\n120.50 BPM\n", "BPM: 120.5"]
+)
 def test_one_tempo(text):
     assert read_tempo(text) == read_either(text.removeprefix("BPM: ")) == Annotation(120.5)
 
@@ -182,6 +193,8 @@ def test_numbered_beats_are_not_a_bar():
         (read_beats, "500\n1000\n1500\n", "in seconds"),
         (read_beats, "1.0\n0.5\n", "0.5 follows 1"),
         (read_beats, "0.5\noops\n", "line 2: 'oops'"),
+        (read_beats, "#DIV/0!\n0.5\n", "line 1: '#DIV/0!'"),
+        (read_beats, "0.5\n#N/A\n1.5\n", "line 2: '#N/A'"),
         (read_beats, "NaN\n0.5\n", "line 1: 'NaN'"),
         (read_beats, "0,5,1\n1,25,2\n", "both the decimal mark and the separator"),
         (read_tempo, "60 120", "it has 2 numbers"),
@@ -204,6 +217,7 @@ def test_jams_as_its_library_writes_it():
         beat.append(time=time, duration=0, value=place)
     document.annotations.extend([tempo, beat])
     assert read_jams(document.dumps()) == Annotation(120, Pair(60, 120, 0.25), (0.5, 1), (1,))
+    assert read_jams(document.dumps().replace('"tempo"', '" Tempo"')).bpm == 120
 
 
 @pytest.mark.parametrize(
@@ -223,6 +237,12 @@ def test_our_own_rows_read_back():
     assert as_json[0].annotation.pair == pytest.approx(Pair(120, 60, 0.75))
     ((name, mirex),) = read_table(rows.mirex_line(FOUND) + "\ta.mp3", None)
     assert (name, mirex) == ("a.mp3", Annotation(120, Pair(60, 120, 0.25)))
+
+
+def test_our_own_text_reads_back():
+    silent = Analysis(reason="digital silence", duration=3.0, method="stem")
+    text = "\n".join([rows.text_line("a (1).mp3", silent), rows.text_line("b, c 2.mp3", FOUND)])
+    assert tempi(read_table(text, None)) == {"a (1).mp3": None, "b, c 2.mp3": 120}
 
 
 def test_a_later_row_of_a_results_file_supersedes():

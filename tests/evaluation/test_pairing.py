@@ -111,7 +111,7 @@ def test_two_estimates_that_differ_count_as_wrong(folder):
         ({"labels.csv": "file,bpm"}, {}, "it holds no labels"),
         ({"labels.csv": "a,90", "labels.tsv": "a\t90"}, {}, "both labels.csv and labels.tsv"),
         ({"a.mp3": "", "labels.csv": "b,90"}, {}, "no audio matches any label, such as 'b'"),
-        ({"a.mp3": "", "a.bpm": "fast"}, {}, "a.bpm: it has 0 numbers"),
+        ({"a.mp3": "", "a.bpm": "fast"}, {}, "a.bpm: no line starts with a tempo"),
         ({"a.bpm": "90"}, {"column": "bpm"}, "no table"),
         ({"a.bpm": "90"}, {"labels": "nowhere.csv"}, "nowhere.csv: cannot read: no such file"),
         ({"a.bpm": "90"}, {"methods": ["fast"]}, "method must be one of"),

@@ -18,7 +18,7 @@ from .._settings import StemSettings
 from ..evaluation._collection import read_collection
 from ..evaluation._training import train
 from . import labelled, options
-from .messages import UsageError, note
+from .messages import UsageError, note, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +45,10 @@ def run(args: argparse.Namespace) -> int:
         raise
     status = labelled.report_problems(training.problems)
     print(training)
-    note(f"wrote {output}; use it with --decoder")
+    if training.accuracy > training.paper_accuracy:
+        note(f"wrote {output}; use it with --decoder")
+    else:
+        warn(f"wrote {output}, but it does no better than the paper's weights; more music may help")
     return status
 
 

@@ -53,7 +53,7 @@ def read_jams(text: str) -> Annotation:
                     dict(zip(data, row, strict=True)) for row in zip(*data.values(), strict=True)
                 ]
             if data:
-                found.setdefault(annotation["namespace"], data)
+                found.setdefault(annotation["namespace"].strip().lower(), data)
         beats = found.get("beat") or found.get("beat_position") or []
         return _jams_tempo(found.get("tempo", [])).completed_by(_jams_beats(beats))
     except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -134,6 +134,8 @@ def _jams_beats(data: list[dict[str, Any]]) -> Annotation:
 
 def _number(value: Any) -> Any:
     """Other programs write numbers as strings, and NaN for none. The caller checks the rest."""
+    if isinstance(value, list) and len(value) == 1:  # as librosa gives a tempo
+        (value,) = value
     if isinstance(value, str):
         return number_or_blank(value.strip())
     return None if isinstance(value, float) and math.isnan(value) else value

@@ -8,8 +8,12 @@ from ._text import Row, blaming, is_blank, number, split_rows
 
 LONGEST_BAR = 32  # beats
 
+_SPREADSHEET_ERROR = r"(N/A|[A-Z/0]+[!?])"
 # A value that a program failed to work out starts a row of data too, and is no title.
-_STARTS_WITH_NUMBER = re.compile(r"""(?i)[\s"',;|]*[-+]?([.,]?\d|(nan|inf|n/a)\b)""")
+_STARTS_WITH_NUMBER = re.compile(
+    rf"""(?i)[\s"',;|[]*([-+]?([.,]?\d|(nan|inf|n/a)\b)|#{_SPREADSHEET_ERROR})"""
+)
+_COMMENT = re.compile(rf"(?m)^[ \t]*(%|#(?!{_SPREADSHEET_ERROR})).*")
 _BAR_AND_BEAT = re.compile(r"\d+[.,:](\d{1,2})")
 
 
@@ -19,6 +23,8 @@ def read_tempo(text: str) -> Annotation:
         return Annotation()
     text = re.sub(r"(?im)^\s*(?:bpm|tempo)\s*[:=]|bpm", " ", text)
     values = [_number(row, cell) for row in _rows(text) for cell in row.cells if cell]
+    if not values:
+        raise StemError("no line starts with a tempo")
     if len(values) == 1:
         return of_tempo(values[0])
     if len(values) in (3, 5):
@@ -31,7 +37,7 @@ def read_tempo(text: str) -> Annotation:
 def read_beats(text: str) -> Annotation:
     """A beat a line, perhaps with its place in the bar; or all the beats on one line."""
     rows = _rows(text)
-    if not rows and re.search(r"\d", re.sub(r"(?m)^\s*[#%].*", "", text)):
+    if not rows and re.search(r"\d", _COMMENT.sub("", text)):
         raise StemError("no line starts with a time in seconds")
     if len(rows) == 1 and len(rows[0].cells) > 3:
         return of_beats(_number(rows[0], cell) for cell in rows[0].cells if cell)
@@ -57,8 +63,7 @@ def _rows(text: str) -> list[Row]:
     if not data:
         return []
     kept = [
-        "" if n < data[0] or line.lstrip().startswith(("#", "%")) else line.strip()
-        for n, line in enumerate(lines)
+        "" if n < data[0] or _COMMENT.match(line) else line.strip() for n, line in enumerate(lines)
     ]
     separator = _separator([lines[n].strip() for n in data])
     if separator == " ":

@@ -10,7 +10,7 @@ from ._annotation import Annotation, Entry, Problem
 from ._json import is_json, read_jams, read_rows
 from ._numbers import read_beats, read_either, read_tempo
 from ._tables import read_table
-from ._text import blaming, read_text
+from ._text import GUESSED, blaming, read_text
 
 # The files that each describe one recording. Where several do, the earlier here has the last word.
 _READERS: dict[str, Callable[[str], Annotation]] = {
@@ -31,7 +31,12 @@ def read_file(path: Path, column: str | None, problems: list[Problem]) -> list[E
         text = read_text(path, problems)
         if (match := _SIDECAR.fullmatch(path.name)) and (kind := match[2].lower()) != "txt":
             return [Entry(match[1], _READERS[kind](text).with_tempo_of_beats())]
-        return read_rows(text, column) if is_json(text) else read_table(text, column)
+        try:
+            return read_rows(text, column) if is_json(text) else read_table(text, column)
+        except StemError as error:
+            if Problem(GUESSED, str(path)) in problems:
+                raise StemError(f"{error}; it is not UTF-8, which may be why") from error
+            raise
 
 
 def read_sidecars(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from .._errors import StemError
@@ -12,15 +13,23 @@ from ._text import Row, blaming, is_blank, number, number_or_blank, split_rows
 SEPARATORS = "\t;,|"
 HEADER_ROWS = 30  # how far down a header is sought
 SAMPLE_ROWS = 200  # from which the separator is judged
+LONGEST_LINE = 1000  # of a name and a tempo with no separator
 
 # Headings, most telling first, as `_plain` spells them.
 _NAMES = (
     "file filename filepath path audio audiofile audiopath location "
-    "name track trackid trackname clip recording song title id"
+    "name track trackid trackname tracktitle clip recording song songname songtitle title id"
 )
-_TEMPI = "bpm tempo tempobpm"
+_TEMPI = "bpm tempo tempobpm beatsperminute"
 _SUMMARIES = ("total", "sum", "average", "mean", "median")
 _PAIRS = ("slow fast strength", "t1 t2 st1", "tempo1 tempo2 salience", "tempo1 tempo2 strength")
+
+# Lines with no separator: as `stem-tempo` prints them, and as in "my song.wav: 120 BPM".
+_SPACED = (
+    re.compile(r"(?P<tempo>[\d.]+ BPM)  (?P<name>.+)"),
+    re.compile(r"no tempo  (?P<name>.+)  \(.*\)(?P<tempo>)"),
+    re.compile(r"(?P<name>.*?\S)(?::| [-=])?\s+(?P<tempo>\S+(?: (?i:bpm))?)"),
+)
 
 
 class Columns(NamedTuple):
@@ -37,12 +46,17 @@ def read_table(text: str, column: str | None) -> list[Entry]:
     for rows in readings:
         for index, row in enumerate(rows[:HEADER_ROWS]):
             if columns := _named_columns(row, column):
-                body = [r for r in rows[index + 1 :] if r.cells != row.cells]  # joined tables
-                return _entries(body, columns)
+                return _entries(_below(rows, index), columns)
     rows = readings[0]
     if column is None and (found := _unnamed_columns(rows)):
         start, columns = found
         return _entries(rows[start:], columns)
+    # Under a heading in another language, the names still show themselves by their extensions.
+    for index, (row, following) in enumerate(pairwise(rows[:HEADER_ROWS])):
+        audio = [i for i, cell in enumerate(following.cells) if _is_audio(cell)]
+        columns = _named_columns(row, column, audio[0]) if len(audio) == 1 else None
+        if columns and columns.name not in columns.tempi:
+            return _entries(_below(rows, index), columns)
     if not rows:
         raise StemError("it is empty")
     widest = max(rows[:HEADER_ROWS], key=lambda row: sum(map(bool, row.cells)))
@@ -52,19 +66,23 @@ def read_table(text: str, column: str | None) -> list[Entry]:
     )
 
 
+def _below(rows: list[Row], header: int) -> list[Row]:
+    """The rows after a header, which comes again where tables were joined."""
+    return [row for row in rows[header + 1 :] if row.cells != rows[header].cells]
+
+
 def _readings(text: str) -> list[list[Row]]:
     """The rows under each separator. First is the one that leaves a number in the most rows."""
     readings, failures = [], []
     for separator in SEPARATORS:
         try:
-            readings.append(split_rows(text, separator))
+            readings.append([row for row in split_rows(text, separator) if not _is_filler(row)])
         except StemError as error:
             failures.append(error)
     if not readings:
         raise failures[0]
-    # With no separator, as in "my song.wav 120", the last word is the tempo.
     lines = enumerate(text.split("\n"), 1)
-    spaced = [Row(n, line.strip().rsplit(None, 1)) for n, line in lines if line.strip()]
+    spaced = [Row(n, _spaced_cells(line.strip())) for n, line in lines if line.strip()]
 
     def merit(rows: list[Row]) -> int:
         return sum(len(row.cells) > 1 and bool(_numeric(row)) for row in rows[:SAMPLE_ROWS])
@@ -76,8 +94,23 @@ def _readings(text: str) -> list[list[Row]]:
     return sorted(readings, key=lambda rows: 2 * merit(rows) <= best)
 
 
-def _named_columns(row: Row, column: str | None) -> Columns | None:
+def _is_filler(row: Row) -> bool:
+    """Whether a row is Markdown's rule, or the numbers that pandas gives to unnamed columns."""
+    cells = [cell for cell in row.cells if cell]
+    is_numbering = row.line == 1 and cells == [str(index) for index in range(len(cells))]
+    return is_numbering or all(re.fullmatch(":?--+:?", cell) for cell in cells)
+
+
+def _spaced_cells(line: str) -> list[str]:
+    matches = (pattern.fullmatch(line) for pattern in _SPACED if len(line) <= LONGEST_LINE)
+    match = next(filter(None, matches), None)
+    return [match["name"], match["tempo"]] if match else [line]
+
+
+def _named_columns(row: Row, column: str | None, name: int | None = None) -> Columns | None:
+    """The columns that `row` heads. `name` is that of the names, if it is known already."""
     headings = [_plain(cell) for cell in row.cells]
+    headings += [""] * ((name or 0) + 1 - len(headings))
 
     def find(wanted: Sequence[str]) -> int | None:
         heading = next((word for word in wanted if word in headings), None)
@@ -85,7 +118,7 @@ def _named_columns(row: Row, column: str | None) -> Columns | None:
             raise StemError(f"line {row.line}: two columns are headed {heading!r}")
         return None if heading is None else headings.index(heading)
 
-    if (name := find(_NAMES.split())) is None:
+    if name is None and (name := find(_NAMES.split())) is None:
         return None
     if (tempo := find(_TEMPI.split() if column is None else [_plain(column)])) is not None:
         return Columns(name, (tempo,), len(headings))
@@ -116,7 +149,10 @@ def _unnamed_columns(rows: list[Row]) -> tuple[int, Columns] | None:
 
 def _names_audio(row: Row, columns: Columns) -> bool:
     """Whether a row with no tempo is still a recording's, and not a title."""
-    name = "".join(row.cells[columns.name :][:1])
+    return _is_audio("".join(row.cells[columns.name :][:1]))
+
+
+def _is_audio(name: str) -> bool:
     return without_audio_extension(name) != name
 
 

@@ -25,7 +25,7 @@ _MARKS = {
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_GUESSED = "not UTF-8, so read as Windows-1252; if that garbles a name, save it as UTF-8"
+GUESSED = "not UTF-8, so read as Windows-1252; if that garbles a name, save it as UTF-8"
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*(?:bpm)?")
 _NOTHING = {"", "-", "–", "\N{EM DASH}", "?", "na", "n/a", "#n/a", "nan", "none", "null"}
 
@@ -63,7 +63,7 @@ def read_text(path: Path, problems: list[Problem]) -> str:
             raise StemError(f"it starts as {marked.upper()} text, but is damaged") from error
         # Only the bytes that are not UTF-8, since a table may have been edited in both.
         text = _STRAY_BYTE.sub(_as_western, data.decode("utf-8", "surrogateescape"))
-        problems.append(Problem(_GUESSED, str(path)))
+        problems.append(Problem(GUESSED, str(path)))
     if "\0" in (text := text.rstrip("\0\x1a")):
         raise StemError("it has NUL bytes, so it is not plain text")
     text = re.sub("\r+\n?", "\n", text.replace("\ufeff", ""))
@@ -82,7 +82,8 @@ def split_rows(text: str, separator: str) -> list[Row]:
 
 def number(cell: str) -> float | None:
     """The number in a cell, or `None`. No tempo or beat needs a separator of thousands."""
-    match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell).strip("' ").lower())
+    # Brackets come from printing an array of one value, which is how librosa gives a tempo.
+    match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell).strip("'[] ").lower())
     return float(match[1].replace(",", ".")) if match else None
 
 
