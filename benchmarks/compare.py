@@ -2,19 +2,17 @@
 
 python -m benchmarks.compare DATA [--cache FOLDER] [--time] [--without SYSTEM...]
 
-Only the recordings that the tracker was neither trained nor tuned on are used.
+It uses only the recordings that no method was trained or tuned on in this project.
 """
 
 import argparse
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from stem_native import methods
-from stem_native.evaluation import evaluate
 from training.corpus import part_of
 
 from . import systems
-from .systems import PEERS, cached_results, cells, labelled_files, ours, print_table, write_labels
+from .systems import PEERS, cells, ours, print_table, score_on, untuned_files
 
 MEASURES = {
     "gtzan": ("acc1", "acc2", "beat_f", "downbeat_f"),
@@ -24,7 +22,7 @@ MEASURES = {
 
 
 def held_out(folder: Path) -> list[Path]:
-    return [file for file in labelled_files(folder) if part_of(file) == "test"]
+    return [file for file in untuned_files(folder) if part_of(file) == "test"]
 
 
 def main() -> None:
@@ -38,10 +36,7 @@ def main() -> None:
     header, rows, sizes = ["system"], {name: [name] for name in chosen}, []
     for name, measures in MEASURES.items():
         files = held_out(args.data / name)
-        results = cached_results(files, chosen, args.cache)
-        with TemporaryDirectory() as scratch:
-            labels = write_labels(files, Path(scratch, "labels.csv"))
-            found = evaluate(args.data / name, results=results, labels=labels)
+        found = score_on(files, chosen, args.cache)
         shown = [m for m in measures if any(m in scores for scores in found.scores.values())]
         header += [f"{name} {measure}" for measure in shown]
         sizes.append(f"{len(files)} of {name}")

@@ -10,6 +10,7 @@ import json
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 
 import stem_native
 from stem_native._audio import open_audio
-from stem_native.evaluation import Evaluation
+from stem_native.evaluation import Evaluation, evaluate
 from stem_native.evaluation._report import format_score, mark
 from stem_native.methods._mono import mono_blocks
 
@@ -41,6 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def labelled_files(folder: Path) -> list[Path]:
     return [folder / row["file"] for row in _labels(folder)]
+
+
+def untuned_files(folder: Path) -> list[Path]:
+    """Without every eighth clip of gtzan, on which the four related methods were developed."""
+    files = labelled_files(folder)
+    return [file for index, file in enumerate(files) if folder.name != "gtzan" or index % 8]
 
 
 def write_labels(files: Sequence[Path], path: Path) -> Path:
@@ -95,6 +102,14 @@ def cached_results(
                 with stores[name].open("a", encoding="utf-8") as store:
                     print(json.dumps(row), file=store)
     return stores
+
+
+def score_on(files: Sequence[Path], systems: Mapping[str, System], cache: Path) -> Evaluation:
+    """The systems' scores on only these files of a data set, by their "bpm" labels."""
+    results = cached_results(files, systems, cache)
+    with TemporaryDirectory() as scratch:
+        labels = write_labels(files, Path(scratch, "labels.csv"))
+        return evaluate(files[0].parent, results=results, labels=labels)
 
 
 def milliseconds(files: Iterable[Path], systems: Mapping[str, System]) -> dict[str, float]:

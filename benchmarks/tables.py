@@ -70,21 +70,19 @@ def table_4(args: argparse.Namespace) -> None:
     rows = [[name, *cells(found, name, measures)] for name in chosen]
     if args.time:
         times = systems.milliseconds(labelled_files(args.data / "gtzan")[::20], chosen)
-        header.append("ms for 30 s")
-        rows = [[*row, f"{times[row[0]]:.1f}"] for row in rows]
+        header.append("relative time")
+        rows = [[*row, f"{times[row[0]] / times['stem-base']:.2f}"] for row in rows]
     print_table("Table IV: altering stem-base on gtzan, bpm_paper", header, rows)
 
 
 def papers(args: argparse.Namespace) -> None:
     chosen = {method: ours(method=method) for method in PAPERS}
-    tempo = ("acc1", "acc2")
-    public, own = (_score(args, "gtzan", column, chosen) for column in ("bpm", "bpm_paper"))
-    rows = [
-        [name, *cells(public, name, tempo), *cells(own, name, tempo), *cells(public, name, BEATS)]
-        for name in chosen
-    ]
-    header = ["method", *(f"{m}, {c}" for c in ("bpm", "bpm_paper") for m in tempo), *BEATS]
-    print_table("The five papers on all of gtzan", header, rows)
+    untuned = systems.score_on(systems.untuned_files(args.data / "gtzan"), chosen, args.cache)
+    whole = _score(args, "gtzan", "bpm", chosen)
+    measures = ("acc1", "acc2", "alonso", *BEATS)
+    rows = [[m, *cells(untuned, m, measures), *cells(whole, m, ["acc2"])] for m in chosen]
+    header = ["method", *measures, f"acc2 on all {len(whole.files)}"]
+    print_table(f"The five papers on {len(untuned.files)} clips of gtzan, bpm", header, rows)
 
 
 def retraining(args: argparse.Namespace) -> None:

@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import select
@@ -6,6 +7,7 @@ import struct
 import threading
 from functools import cache
 
+import av.filter
 import numpy as np
 import pytest
 import soundfile
@@ -45,7 +47,9 @@ MAKERS = {
     "rf64.wav": lambda: pcm("RF64", "PCM_16"),
     "mu-law.wav": lambda: pcm("WAV", "ULAW", 8000),
     "piped.wav": lambda: encode(song(), "wav", "pcm_s16le", piped=True),
+    "id3.wav": lambda: with_cover(saved("16.wav")),
     "song.aiff": lambda: pcm("AIFF", "PCM_16"),
+    "piped.aiff": lambda: encode(song(), "aiff", "pcm_s16be", piped=True),
     "96k.flac": lambda: encode(song(96000), "flac", "flac", 96000),
     "7.1.flac": lambda: encode(song(channels=8), "flac", "flac"),
     "piped.flac": lambda: encode(song(), "flac", "flac", piped=True),
@@ -53,6 +57,9 @@ MAKERS = {
     "headerless.mp3": lambda: encode(song(), "mp3", "libmp3lame", vbr=True, write_xing="0"),
     "cover.mp3": lambda: with_cover(saved("song.mp3")),
     "mp3.wav": lambda: saved("song.mp3"),
+    "mp3-inside.wav": lambda: encode(song(), "wav", "libmp3lame"),
+    "song.mp2": lambda: encode(song(), "mp2", "mp2"),
+    "song.ac3": lambda: encode(song(), "ac3", "ac3"),
     "aac.m4a": lambda: encode(song(), "ipod", "aac"),
     "raw.aac": lambda: encode(song(), "adts", "aac"),
     "alac.m4a": lambda: encode(song(), "ipod", "alac"),
@@ -60,6 +67,7 @@ MAKERS = {
     "5.1.ogg": lambda: vorbis_surround(),
     "song.opus": lambda: encode(song(48000), "ogg", "libopus", 48000),
     "song.wma": lambda: encode(song(), "asf", "wmav2"),
+    "bytes.caf": lambda: encode(song(), "caf", "pcm_s8"),
     "song.webm": lambda: encode(song(48000), "webm", "libopus", 48000),
     "video.mp4": lambda: encode(song(), "mp4", "aac", video=True),
     "video.mkv": lambda: encode(song(), "matroska", "flac", video=True),
@@ -130,6 +138,23 @@ def test_joined_mp3s_are_read_to_the_end(tags, write):
         assert (seconds, warnings) == (pytest.approx(2 * SECONDS, abs=0.15), [])
 
 
+def test_cover_art_between_joined_mp3s_is_not_read_as_audio(write):
+    seconds, warnings = decode(write("joined.mp3", saved("cover.mp3") * 2))
+    assert (seconds, warnings) == (pytest.approx(2 * SECONDS, abs=0.15), [])
+
+
+@pytest.mark.parametrize("name", ["96k.flac", "7.1.flac", "alac.m4a", "song.opus"])
+def test_no_resampler_is_left_for_a_forked_child_to_hang_on(name, write):
+    path = write(name)
+    gc.collect()
+    gc.disable()
+    try:
+        load(path)
+        assert not [thing for thing in gc.get_objects() if type(thing) is av.filter.Graph]
+    finally:
+        gc.enable()
+
+
 @pytest.mark.parametrize(
     "name",
     ["a b [1].WAV", "-dash.wav", "песня 歌.wav", "%d.wav", "x.raw", "http:x.wav", "caf\udce9.wav"],
@@ -165,11 +190,12 @@ def test_a_file_that_is_cut_short_gives_its_part_and_a_warning(name, write):
     assert warnings == [stream.CUT_SHORT]
 
 
-def test_a_damaged_packet_does_not_move_what_follows(write):
-    data = bytearray(saved("aac.m4a"))
+@pytest.mark.parametrize("name", ["aac.m4a", "song.opus", "song.ogg"])
+def test_damage_does_not_move_what_follows(name, write):
+    data = bytearray(saved(name))
     data[len(data) // 2 : len(data) // 2 + 1500] = b"\x21" * 1500
-    seconds, warnings = decode(write("damaged.m4a", data))
-    assert seconds == decode(write("aac.m4a"))[0]
+    seconds, warnings = decode(write("damaged", data))
+    assert seconds == pytest.approx(decode(write(name))[0], abs=0.03 * (name == "song.ogg"))
     assert "damaged" in warnings[0]
 
 

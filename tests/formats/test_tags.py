@@ -82,6 +82,28 @@ def test_an_id3_tag_keeps_its_version_and_its_frames(kind, version, song):
     assert {k: repr(v) for k, v in after.items()} == {k: repr(v) for k, v in before.items()}
 
 
+def test_odd_id3_frames_stay_byte_for_byte(song):
+    def frame(name, body):
+        return name + len(body).to_bytes(4, "big") + b"\0\0" + body
+
+    frames = [frame(b"TPE1", b"\0One"), frame(b"TPE1", b"\0Two"), frame(b"TIT2", b"\x09odd")]
+    header = b"ID3\x03\0\0\0\0\0" + bytes([sum(map(len, frames))])
+    audio = (path := song("mp3")).read_bytes()
+    path.write_bytes(header + b"".join(frames) + audio)
+    tag(path)
+    assert [frame in path.read_bytes() for frame in frames] == [True] * 3
+
+
+def test_a_comment_that_would_be_spoiled_stops_the_write(song):
+    flac = mutagen.File(path := song("flac"))
+    flac["ARTIST"] = "Bjxrk"
+    flac.save()
+    path.write_bytes(latin_1 := path.read_bytes().replace(b"Bjxrk", b"Bj\xf6rk"))
+    with pytest.raises(StemError, match="not valid UTF-8"):
+        tag(path)
+    assert path.read_bytes() == latin_1
+
+
 def test_older_tags_become_2_3_and_id3v1_stays_as_it_is(song):
     audio = (path := song("mp3")).read_bytes()
     id3v22 = b"ID3\x02\0\0\0\0\0\x0c" + b"TT2\0\0\x06\0Title"

@@ -1,26 +1,30 @@
 """Compressed audio and video through FFmpeg."""
 
-import os
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, groupby
-from pathlib import Path
+from typing import Any, TypeAlias
 
 import av
-import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 
 from .._errors import StemError
+from . import id3
+from .arrays import to_float32
 from .containers import Pipe, container_name, open_container
+from .lengths import is_cut_short, stated_seconds
 from .stream import BLOCK_SAMPLES, CUT_SHORT, Audio, Samples, check_length
 
-# Containers whose length is written down, where the others' is estimated from the bit rate.
-_STATED_LENGTH = {"aiff", "ape", "caf", "flac", "matroska", "mov", "tta", "wv"}
-# The samples that an encoder puts before the music, for streams with no header to give them.
-_USUAL_DELAY = {"mp3": 1105, "aac": 1024}
-_TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICSBEGIN")
-_MAX_OGG_PAGE = 65_307
+Packet: TypeAlias = "av.Packet[Any]"
+
+# The samples that an encoder puts before the music, by codec, for files that do not give them.
+_USUAL_DELAY = {"mp3": 1105, "mp3float": 1105, "mp2": 481, "aac": 1024, "ac3": 256}
+# Containers that pass over a damaged stretch without a word, but whose times then show the gap.
+_TIMED = {"flac", "matroska", "ogg"}
+_SHORTEST_GAP, _LONGEST_GAP = 0.25, 60  # seconds; a longer jump is a new clock
+_TAGS = (b"TAG", b"APETAGEX", b"LYRICSBEGIN")
 
 
 @contextmanager
@@ -46,87 +50,92 @@ class _Decoder:
         self._format = container_name(container)
         self._block_frames = block_samples // max(stream.channels, 1)
         self._warnings: list[str] = []
-        self._lost_packets = 0
-        self._ends_badly = False
+        self._is_damaged = self._ends_badly = False
 
     def audio(self) -> Audio:
-        check_length(self._stated_seconds())
-        frames = self._frames()
+        check_length(stated_seconds(self._container, self._stream))
+        packets = self._container.demux(self._stream)
+        opening = next(packets)  # there is always one, if only to flush the decoder
+        frames = self._frames(chain([opening], packets))
         if (first := next(frames, None)) is None:
             raise StemError("the file holds no audio that can be decoded")
         # Until a frame is decoded, a container's word on the rate and the channels can be wrong.
         rate, layout = first.sample_rate, first.layout
         joined = _joined(chain(self._lead_in(first), [first], frames), self._block_frames)
-        blocks = self._blocks(_converted(joined, rate, layout), rate)
+        blocks = self._blocks(_converted(joined, rate, layout), rate, opening)
         return Audio(rate, layout.nb_channels, blocks, warnings=self._warnings)
 
-    def _frames(self) -> Iterator[av.AudioFrame]:
-        """Every frame, with silence for a damaged packet so that later beats keep their times."""
+    def _frames(self, packets: Iterator[Packet]) -> Iterator[av.AudioFrame]:
+        """Every frame, with silence for what is lost so that later beats keep their times."""
         decode = self._stream.codec_context.decode
-        last, lost = None, 0
+        tick = float(self._stream.time_base or 0) if self._format in _TIMED else 0
+        last: list[av.AudioFrame] = []
+        last_time, lost = None, 0
         try:
-            for packet in self._container.demux(self._stream):
+            for packet in _without_tags(packets) if self._format == "mp3" else packets:
                 try:
                     frames = decode(packet)
                 except av.FFmpegError:
-                    # Where two MP3s are joined, the tags between them arrive as a packet.
-                    lost += last is not None and not any(tag in bytes(packet) for tag in _TAGS)
+                    lost += bool(last)
                     continue
                 if frames and packet.size:  # an empty packet only flushes the decoder
-                    if lost and last is not None:
-                        self._lost_packets += lost
-                        yield from (_silence(last, last.samples) for _ in range(lost))
-                    last, lost = frames[-1], 0
+                    time = packet.pts
+                    step = 0 if time is None or last_time is None else (time - last_time) * tick
+                    if lost or step > _SHORTEST_GAP:
+                        yield from self._fill(last, lost, step)
+                    last, last_time, lost = frames, time, 0
                 yield from frames
         except av.FFmpegError:
-            self._warnings.append("the file could not be read to its end; the rest was left out")
-        self._ends_badly = lost > 0
+            self._ends_badly = True
+        self._ends_badly |= lost > 0
+
+    def _fill(self, last: list[av.AudioFrame], lost: int, step: float) -> Iterator[av.AudioFrame]:
+        """Silence between the frames `last` and a packet that starts `step` seconds after them."""
+        length = sum(frame.samples / frame.sample_rate for frame in last)
+        gap = step - length if _SHORTEST_GAP < step - length < _LONGEST_GAP else lost * length
+        self._is_damaged |= gap > 0
+        return _silence(last[-1], gap)
 
     def _lead_in(self, first: av.AudioFrame) -> Iterator[av.AudioFrame]:
         """Silence for as long as a video runs before its sound starts."""
         if self._container.streams.video and first.time is not None:
             seconds = first.time - max(self._container.start_time or 0, 0) / av.time_base
             if 0.01 < seconds < 3600 and self._format != "asf":  # ASF's times are not exact
-                whole, part = divmod(round(seconds * first.sample_rate), first.samples)
-                sizes = [first.samples] * whole + [part]
-                yield from (_silence(first, size) for size in sizes if size)
+                return _silence(first, seconds)
+        return iter(())
 
-    def _blocks(self, blocks: Iterator[Samples], rate: int) -> Iterator[Samples]:
-        delay = 0 if self._stream.start_time else _USUAL_DELAY.get(self._format, 0)
-        position = 0
+    def _unstated_delay(self, opening: Packet) -> int:
+        """The encoder's delay, unless FFmpeg has taken it off or a video's clock includes it."""
+        is_video = self._container.streams.video and self._format not in ("mp3", "aac", "wav")
+        if is_video or self._stream.start_time or opening.pts:
+            return 0
+        return _USUAL_DELAY.get(self._stream.codec_context.name, 0)
+
+    def _blocks(self, blocks: Iterator[Samples], rate: int, opening: Packet) -> Iterator[Samples]:
+        delay, position = self._unstated_delay(opening), 0
         for block in blocks:
             yield block[:, max(delay - position, 0) :]
             position += block.shape[1]
-        if self._lost_packets:
-            self._warnings.append(f"the file is damaged: {self._lost_packets} packet(s) are lost")
-        if self._is_cut_short(position / rate):
+        if self._is_damaged:
+            self._warnings.append("the file is damaged; what could not be decoded was left silent")
+        if self._ends_badly or is_cut_short(
+            self._container, self._stream, self._path, position / rate, opening.pos or 0
+        ):
             self._warnings.append(CUT_SHORT)
 
-    def _stated_seconds(self) -> float:
-        """The length that the header gives, or 0."""
-        if self._stream.duration and self._stream.time_base:
-            return float(self._stream.duration * self._stream.time_base)
-        if len(self._container.streams) == len(self._container.streams.audio):
-            return (self._container.duration or 0) / av.time_base
-        # Matroska gives a track's own length as a tag.
-        hours, _, rest = self._stream.metadata.get("DURATION", "").partition(":")
-        minutes, _, seconds = rest.partition(":")
-        try:
-            return 3600 * int(hours) + 60 * int(minutes) + float(seconds)
-        except ValueError:
-            return 0
 
-    def _is_cut_short(self, seconds: float) -> bool:
-        missing = self._stated_seconds() - seconds > 0.5
-        if self._format in _STATED_LENGTH:
-            return missing or self._ends_badly
-        if self._format == "mp3":
-            # A length that is only an estimate never needs more bytes than the file has.
-            needed = self._stated_seconds() * (self._stream.bit_rate or 0) / 8
-            return missing and 0 < (self._container.size or 0) < needed
-        if self._format == "ogg" and self._path is not None:
-            return not _has_last_ogg_page(self._path)
-        return self._ends_badly
+def _without_tags(packets: Iterator[Packet]) -> Iterator[Packet]:
+    """MP3 packets, less the tags and cover art that lie between joined files."""
+    in_tag = 0
+    for packet in packets:
+        if in_tag > 0 and packet.size:
+            in_tag -= packet.size
+        elif (data := bytes(packet)).startswith(b"\xff"):
+            yield packet
+        elif header := id3.HEADER.search(data):
+            in_tag = id3.tag_end(header) - len(data)
+        elif not any(tag in data for tag in _TAGS):
+            yield packet
 
 
 def _joined(frames: Iterator[av.AudioFrame], length: int) -> Iterator[av.AudioFrame]:
@@ -151,32 +160,38 @@ def _converted(
     frames: Iterator[av.AudioFrame], rate: int, layout: av.AudioLayout
 ) -> Iterator[Samples]:
     """Frames of any format as float32 arrays of one rate and layout."""
-    channels = layout.nb_channels
-    planar = channels < 8  # some releases of PyAV miscount eight planes or more
-    for _, run in groupby(frames, lambda f: (f.format.name, f.layout.name, f.sample_rate)):
-        resampler = av.AudioResampler("fltp" if planar else "flt", layout, rate)
-        for frame in chain(run, [None]):
-            if frame is not None:
-                frame.pts = None
-            for converted in resampler.resample(frame):
-                samples = np.asarray(converted.to_ndarray(), np.float32)
-                yield samples if planar else samples.reshape(-1, channels).T
+    for (form, *shape), run in groupby(frames, lambda f: (f.format.name, f.layout.name, f.rate)):
+        has_many_planes = form.endswith("p") and layout.nb_channels >= 8  # PyAV may miscount them
+        if shape == [layout.name, rate] and not has_many_planes:
+            yield from map(_samples, run)
+        else:
+            yield from map(_samples, _resampled(run, rate, layout))
 
 
-def _silence(like: av.AudioFrame, length: int) -> av.AudioFrame:
-    frame = av.AudioFrame("flt", like.layout.name, length)
-    frame.planes[0].update(bytes(frame.planes[0].buffer_size))
-    frame.sample_rate = like.sample_rate
-    return frame
+def _samples(frame: av.AudioFrame) -> Samples:
+    samples = frame.to_ndarray()
+    return to_float32(samples if frame.format.is_planar else samples.reshape(frame.samples, -1).T)
 
 
-def _has_last_ogg_page(path: str) -> bool:
-    """Whether the file ends with a whole page that is flagged as the end of its stream."""
-    with Path(path).open("rb") as file:
-        file.seek(max(file.seek(0, os.SEEK_END) - _MAX_OGG_PAGE, 0))
-        tail = file.read()
-    page = tail[tail.rfind(b"OggS\0") :]
-    if len(page) < 27:
-        return False
-    segments = page[27 : 27 + page[26]]
-    return bool(page[5] & 4) and len(page) >= 27 + page[26] + sum(segments)
+def _resampled(
+    frames: Iterator[av.AudioFrame], rate: int, layout: av.AudioLayout
+) -> Iterator[av.AudioFrame]:
+    resampler = av.AudioResampler("flt", layout, rate)
+    try:
+        for frame in frames:
+            frame.pts = None
+            yield from resampler.resample(frame)
+        yield from resampler.resample(None)
+    finally:
+        # Its threads end only when it is collected. Left to a forked child, that would hang.
+        del resampler
+        gc.collect()
+
+
+def _silence(like: av.AudioFrame, seconds: float) -> Iterator[av.AudioFrame]:
+    length = round(seconds * like.sample_rate)
+    for start in range(0, length, BLOCK_SAMPLES):
+        frame = av.AudioFrame("flt", like.layout.name, min(length - start, BLOCK_SAMPLES))
+        frame.planes[0].update(bytes(frame.planes[0].buffer_size))
+        frame.sample_rate = like.sample_rate
+        yield frame

@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .._errors import StemError, describe
-from .stream import Audio
+from . import id3
+from .stream import Audio, is_made_up
 
 STANDARD_INPUT = "-"
 HEAD_BYTES = 12
 
 _PCM_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"FORM")
+_LONGEST_WAV_HEADER = 4096
 
 
 @contextmanager
@@ -69,18 +71,33 @@ def _open(path: str, stack: ExitStack) -> Audio:
     if not head:
         raise StemError("the file is empty")
 
-    is_seekable = path != STANDARD_INPUT and file.seekable()
-    if is_seekable and head.startswith(_PCM_MAGIC):
+    if path == STANDARD_INPUT or not file.seekable():
+        if _needs_seeking(head):
+            return _open(stack.enter_context(spooled(file, head)), stack)
+        from .compressed import open_compressed
+        from .containers import Pipe
+
+        return stack.enter_context(open_compressed(Pipe(head, file)))
+
+    start = file.seek(id3.tag_end(tag) if (tag := id3.HEADER.match(head)) else 0)
+    if file.read(4) in _PCM_MAGIC:
         from .pcm import open_pcm
 
-        if audio := open_pcm(path, file, stack):
+        if audio := open_pcm(path, file, start, stack):
             return audio
 
     from .compressed import open_compressed
-    from .containers import Pipe
 
-    if is_seekable:
-        return stack.enter_context(open_compressed(path))
-    if head[4:8] == b"ftyp":  # an MP4's index is often at its end, and the decoder must come back
-        return stack.enter_context(open_compressed(stack.enter_context(spooled(file, head))))
-    return stack.enter_context(open_compressed(Pipe(head, file)))
+    return stack.enter_context(open_compressed(path))
+
+
+def _needs_seeking(head: bytes) -> bool:
+    """Whether piped audio must be copied to a file first.
+
+    An MP4's index is often at its end. Where an AIFF or a finished WAV ends, and its tags begin,
+    can be checked only against the whole. A WAV that is still being written may never end.
+    """
+    if head.startswith(b"RIFF") and head.endswith(b"WAVE"):
+        size = int.from_bytes(head[4:8], "little")
+        return size > _LONGEST_WAV_HEADER and not is_made_up(size)
+    return head.startswith(b"FORM") or head[4:8] == b"ftyp"

@@ -9,25 +9,24 @@ from typing import Any, BinaryIO, Literal
 import soundfile
 
 from .._errors import StemError
-from .stream import BLOCK_SAMPLES, CUT_SHORT, Audio, Samples, check_length
+from .stream import BLOCK_SAMPLES, CUT_SHORT, Audio, Samples, check_length, is_made_up
 
-# What programs that write to a pipe put where they cannot know the size: 0, or about 2 or 4 GiB.
-_UNKNOWN_SIZES = (range(1), range(0x7F00_0000, 0x8000_0100), range(0xFFFF_FF00, 1 << 32))
 _MAX_CHUNKS = 1000
 _MAX_PADDING = 4096  # stray bytes after the samples that are not worth a thought
 
 
-def open_pcm(path: str, file: BinaryIO, stack: ExitStack) -> Audio | None:
-    """The audio in `file`, or None if libsndfile cannot read it and FFmpeg should try."""
-    if (chunk := _find_samples(file)) is None:
+def open_pcm(path: str, file: BinaryIO, start: int, stack: ExitStack) -> Audio | None:
+    """The audio from byte `start` on, or None if libsndfile cannot read it and FFmpeg must."""
+    if (chunk := _find_samples(file, start)) is None:
         return None
-    offset, declared = chunk
+    name, offset, declared = chunk
     present = file.seek(0, os.SEEK_END) - offset
-    size_is_known = not any(declared in sizes for sizes in _UNKNOWN_SIZES)
+    size_is_known = not is_made_up(declared)
 
-    if present > declared + _MAX_PADDING and not _is_metadata(file, offset + declared):
-        file.seek(8)
-        if file.read(4) != b"WAVE":
+    is_piped_aiff = name == b"SSND" and not declared  # which libsndfile reads to its end
+    has_more = present > declared + _MAX_PADDING and not _is_metadata(file, offset + declared)
+    if has_more and not is_piped_aiff:
+        if name == b"SSND":
             raise StemError("the header gives a smaller size than the audio has")
         from .compressed import open_compressed
 
@@ -60,11 +59,11 @@ def _blocks(sound: Any) -> Iterator[Samples]:
         raise StemError(f"reading failed: {error.error_string}") from error
 
 
-def _find_samples(file: BinaryIO) -> tuple[int, int] | None:
-    """Where the chunk of samples starts, and the size in bytes that the header gives it."""
-    file.seek(0)
+def _find_samples(file: BinaryIO, start: int) -> tuple[bytes, int, int] | None:
+    """The chunk of samples: its name, where it starts, and the size that the header gives it."""
+    file.seek(start)
     order: Literal["big", "little"] = "big" if file.read(4) in (b"FORM", b"RIFX") else "little"
-    position, long_size = 12, None
+    position, long_size = start + 12, None
     for _ in range(_MAX_CHUNKS):
         file.seek(position)
         header = file.read(24)
@@ -74,7 +73,7 @@ def _find_samples(file: BinaryIO) -> tuple[int, int] | None:
         if name == b"ds64":  # RF64 keeps the true size here
             long_size = int.from_bytes(header[16:24], order)
         if name in (b"data", b"SSND"):
-            return position + 8, size if long_size is None else long_size
+            return name, position + 8, size if long_size is None else long_size
         position += 8 + size + size % 2
     return None
 

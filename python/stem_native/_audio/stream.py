@@ -50,6 +50,11 @@ def check_channels(channels: object) -> int:
     return check_integer("the number of channels", channels, 1, MAX_CHANNELS)
 
 
+def is_made_up(size: int) -> bool:
+    """Whether a header's `size` is what a writer to a pipe puts there: 0, or about 2 or 4 GiB."""
+    return size == 0 or 0x7F00_0000 <= size < 0x8000_0100 or 0xFFFF_FF00 <= size < 1 << 32
+
+
 def check_length(seconds: float) -> None:
     if seconds > MAX_HOURS * 3600:
         raise StemError(f"the audio is longer than the limit of {MAX_HOURS} hours")

@@ -22,7 +22,7 @@ from ..methods.stem import Stream
 from . import inputs, options
 from .messages import UsageError
 
-HALF_LIFE = 3.0
+HALF_LIFE = 2.0  # with 3, the old votes make the octave rule halve a new tempo for over 10 s
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -58,6 +58,8 @@ class TaggedFile:
             shutil.copyfile(self._path, draft)
             with self._naming_the_file():
                 self._save(draft, text)
+                if self.field == "BPM" and _comments(self._path) - _comments(str(draft)):
+                    raise StemError("its other tags are not valid UTF-8, and would be spoiled")
                 is_intact = self._checksum(str(draft)) == self._checksum(self._path)
                 if not is_intact or self._read(str(draft)) != text:
                     raise StemError(_UNSAFE)
@@ -114,25 +116,30 @@ class TaggedFile:
 
     def _load_id3(self, path: str) -> Any:
         """A 2.3 or 2.4 tag exactly as it is; an older one, or none, as 2.3."""
+        tags = self._parse_id3(path)
+        if tags.version < (2, 3):
+            tags.update_to_v23()
+        elif tags.version < (2, 4) or not tags.f_unsynch:  # such frames need their old header
+            tags = self._parse_id3(path, known_frames=_OnlyBpm(_mutagen("id3").Frames))
+        return tags
+
+    def _parse_id3(self, path: str, **options: Any) -> Any:
         id3 = _mutagen("id3")
         if self._kind == "mp3":
             with open_binary(path) as file:
                 has_v2 = file.read(3) == b"ID3"
             try:
-                tags = id3.ID3(path, translate=False, load_v1=not has_v2, v2_version=3)
+                return id3.ID3(path, translate=False, load_v1=not has_v2, v2_version=3, **options)
             except id3.ID3NoHeaderError:
                 tags = id3.ID3()
-                tags.version = (2, 3, 0)
         else:
             kind = _mutagen("wave").WAVE if self._kind == "wav" else _mutagen("aiff").AIFF
-            sound = kind(path, translate=False, load_v1=False)
-            if is_new := sound.tags is None:
-                sound.add_tags()
+            sound = kind(path, translate=False, load_v1=False, **options)
+            if sound.tags is not None:
+                return sound.tags
+            sound.add_tags()
             tags = sound.tags
-            if is_new:
-                tags.version = (2, 3, 0)
-        if tags.version < (2, 3):
-            tags.update_to_v23()
+        tags.version = (2, 3, 0)
         return tags
 
     @contextmanager
@@ -145,6 +152,25 @@ class TaggedFile:
             raise StemError(f"{self._path}: {_UNSAFE}") from error
         except Exception as error:  # on a damaged tag, mutagen raises more kinds than its own
             raise StemError(f"{self._path}: cannot be tagged: {describe(error)}") from error
+
+
+class _OnlyBpm(dict[str, Any]):
+    """The kinds of ID3 frame, of which mutagen may recognise all but parse only TBPM.
+
+    It keeps an unparsed frame byte for byte, where it would drop, merge or respell an odd one.
+    """
+
+    def __getitem__(self, name: str) -> Any:
+        if name != "TBPM":
+            raise KeyError(name)
+        return super().__getitem__(name)
+
+
+def _comments(path: str) -> set[tuple[str, str]]:
+    """The Vorbis comments besides the BPM, as FFmpeg reads them."""
+    with open_container(path) as container:
+        places = [container.metadata, *(stream.metadata for stream in container.streams.audio)]
+    return {item for place in places for item in place.items() if item[0].upper() != "BPM"}
 
 
 def _mutagen(module: str) -> Any:
