@@ -20,6 +20,13 @@ Output sparse_output(std::string identifier, std::string name, std::string descr
   return output;
 }
 
+Output on_tempo_axis(Output output) {
+  output.hasKnownExtents = true;
+  output.minValue = 0;
+  output.maxValue = 300;
+  return output;
+}
+
 Output tempo_output(std::string plugin_name) {
   Output output =
       sparse_output("tempo", std::move(plugin_name),
@@ -29,7 +36,7 @@ Output tempo_output(std::string plugin_name) {
 }
 
 Output tempo_curve_output() {
-  return sparse_output("tempo-curve", "Tempo Curve", "The local tempo.", 1, "BPM");
+  return on_tempo_axis(sparse_output("tempo-curve", "Tempo Curve", "The local tempo.", 1, "BPM"));
 }
 
 Feature feature_at(double seconds, std::vector<float> values, std::string label) {

@@ -19,6 +19,10 @@ using FeatureList = Vamp::Plugin::FeatureList;
 Output sparse_output(std::string identifier, std::string name, std::string description,
                      std::size_t bins = 0, std::string unit = "");
 
+// Suggests an axis from 0 to 300 BPM, which a host widens if it must. Without one, Sonic Visualiser
+// scales to the values, and cannot draw them when they are all equal, as at a steady tempo.
+Output on_tempo_axis(Output output);
+
 // Audacity shows an output as "plugin: output", unless the two have one name. Only the short form
 // can be scripted, so the tempo takes the plugin's name.
 Output tempo_output(std::string plugin_name);

@@ -32,7 +32,7 @@ Output candidates_output() {
       "Up to five tempi, best first. Each has a value in BPM and a strength from 0 to 1.", 2,
       "BPM");
   output.binNames = {"Tempo", "Strength"};
-  return output;
+  return on_tempo_axis(output);
 }
 
 Output onsets_output() {

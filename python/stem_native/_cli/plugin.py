@@ -13,8 +13,8 @@ from .messages import printable, warn
 
 _WHAT_TO_CLICK = """
 Restart the program, open some music, and then:
-  Sonic Visualiser  Transform > Analysis by Category > Time > Tempo > Stem Tracker
-  Audacity          select the audio, then Analyze > Stem Tracker
+  Sonic Visualiser  Transform > Analysis by Plugin Name > Stem Tracker > Beats
+  Audacity          select the audio, then Analyze > stem-native > Stem Tracker: Beats
                     (if it is not there, enable it in Analyze > Plugin Manager)"""
 
 
