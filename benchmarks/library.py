@@ -1,6 +1,6 @@
 """The command as a whole process: start-up, a run over songs, long audio, and many files.
 
-    python benchmarks/library.py SONGS_FOLDER [--only startup songs mix limits many live]
+    python -m benchmarks.library SONGS_FOLDER [--only startup songs mix limits many live]
 
 Each function gives rows of a table. Times are ratios to a peer measured in the same run. It needs
 Linux or macOS, and two idle cores for `--jobs 2`.
