@@ -36,9 +36,7 @@ def _trial(network: bytes, case: tuple[Clip, float, float]) -> tuple[list[float]
     rows = frames_at(clip.spectra, np.arange(0, seconds, 1 / FRAME_RATE) * speed).T.copy()
     no_attacks = np.empty(0, np.float32)  # they move beats by milliseconds, and change no sign
     spectra = Spectra(rows[:BANDS], rows[BANDS:], rows[:BANDS].mean(axis=0), no_attacks, 0)
-    decoder = Decoder(
-        run_network(spectra, parse(network)), no_attacks, 0, seconds, TrackerSettings()
-    )
+    decoder = Decoder(run_network(spectra, parse(network)), spectra, seconds, TrackerSettings())
     track = decoder.natural_track()
     if isinstance(track, str):
         return None

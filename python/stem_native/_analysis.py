@@ -24,8 +24,8 @@ class Analysis:
     Attributes:
         bpm: The tempo in beats a minute, or `None` where there is none.
         reason: Why there is no tempo.
-        confidence: 0 to 1. For `tracker`, the probability that the tempo is right at some metrical
-            level; for a paper's method, the winner's share.
+        confidence: 0 to 1. For `tracker`, the probability that the tempo found is the one that a
+            listener taps; for a paper's method, the winner's share.
         candidates: The tempi weighed, best first.
         beats: Beat times, shape (n,).
         downbeats: The beats that start a bar, shape (n,).

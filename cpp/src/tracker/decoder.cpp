@@ -13,6 +13,7 @@ namespace {
 constexpr double kShortestSeconds = 1.5;
 constexpr Index kFewestBeats = 3;
 constexpr double kLeastMusic = 0.3;  // as a share of the audible frames
+constexpr double kFirm = 0.4;        // beats this firm and regular count even if it is not music
 constexpr double kSupported = 0.3;   // the probability that keeps a first or last beat
 constexpr double kSameTempo = 1.04, kNearTempo = 1.08;
 constexpr double kWeakestPulse = 0.01;  // beside the strongest
@@ -70,6 +71,7 @@ class Decoder {
           const Kernels& kernels)
       : odds_(odds),
         attacks_(spectra.energy),
+        mean_band_(spectra.mean_band),
         origin_(spectra.origin),
         duration_(duration),
         settings_(settings),
@@ -81,8 +83,10 @@ class Decoder {
 
   Result result(const Preference& preference) const {
     if (size_of(beat_) - kLeadFrames < kShortestSeconds * kFrameRate) return no_tempo(kTooShort);
-    if (!is_music()) return no_tempo("no beat: it sounds like a held note, noise or speech");
     const auto natural = pulses_.empty() ? std::nullopt : follow(pulses_[0], kStrayCost);
+    if (!is_music() && !(natural && natural->firmness * natural->regularity > kFirm)) {
+      return no_tempo("no beat: it sounds like a held note, noise or speech");
+    }
     if (!natural) return no_tempo("too few beats to give a tempo");
     const Track track = preferred(*natural, preference);
 
@@ -120,7 +124,8 @@ class Decoder {
   }
 
   std::optional<Track> follow(const Pulse& pulse, double stray_cost) const {
-    const std::vector<Index> frames = beat_frames(odds_.beat, pulse.period, stray_cost, kernels_);
+    const std::vector<Index> frames =
+        without_fillers(beat_frames(odds_.beat, pulse.period, stray_cost, kernels_), mean_band_);
     const auto supported = [&](Index frame) {
       return has_music(frame) || beat_[frame] > kSupported;
     };
@@ -236,6 +241,7 @@ class Decoder {
 
   const Odds& odds_;
   Attacks attacks_;
+  const std::vector<float>& mean_band_;
   double origin_, duration_;
   const Settings& settings_;
   const Kernels& kernels_;

@@ -16,6 +16,8 @@ constexpr double kStepCost = 20, kSquaredStepCost = 200;  // times the relative 
 constexpr float kJumpCost = 12;                           // for any change at all
 constexpr double kFreeRatio = 1.1, kWorstRatio = 1.4;     // the stray cost grows between these
 constexpr double kFaint = 0.05;
+constexpr double kSoundless = 0.04;  // a rise in level, beside those of the neighbouring beats
+constexpr double kNearlyHalf = 0.42;
 
 constexpr int kLongestPeriod = kShortestPeriod + kPeriods - 1;
 constexpr float kNever = -std::numeric_limits<float>::infinity();
@@ -119,6 +121,24 @@ std::vector<Index> beat_frames(const std::vector<float>& odds, double centre, do
     period = came_from[frame * kPaddedPeriods + period];
   }
   return {frames.rbegin(), frames.rend()};
+}
+
+std::vector<Index> without_fillers(const std::vector<Index>& frames,
+                                   const std::vector<float>& mean_band) {
+  const Index count = size_of(frames);
+  if (count < 2) return frames;
+  const auto rise = [&](Index i) {
+    const Index t = frames[i], end = std::min(t + 3, size_of(mean_band));
+    const double peak = *std::max_element(mean_band.begin() + t, mean_band.begin() + end);
+    return peak - mean_band[std::max<Index>(t - 3, 0)];
+  };
+  std::vector<Index> kept;
+  for (Index i = 0; i < count; ++i) {
+    const double beside = std::min(rise(i > 0 ? i - 1 : 1), rise(i + 1 < count ? i + 1 : i - 1));
+    if (beside <= 0 || rise(i) >= kSoundless * beside) kept.push_back(frames[i]);
+  }
+  const auto fillers = static_cast<double>(count - size_of(kept));
+  return fillers >= kNearlyHalf * static_cast<double>(count) ? kept : frames;
 }
 
 }  // namespace stem::tracker

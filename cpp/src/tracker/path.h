@@ -28,4 +28,9 @@ std::vector<Pulse> find_pulses(const std::vector<float>& beat,
 std::vector<Index> beat_frames(const std::vector<float>& odds, double centre, double stray_cost,
                                const Kernels& kernels);
 
+// The beats that sound, if every other one falls where nothing does; or else all of them. The
+// network is apt to fill the silences of a slow metronome, as it rightly would in a slow song.
+std::vector<Index> without_fillers(const std::vector<Index>& frames,
+                                   const std::vector<float>& mean_band);
+
 }  // namespace stem::tracker

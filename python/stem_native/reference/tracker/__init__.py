@@ -24,5 +24,5 @@ def estimate(audio: Audio, settings: TrackerSettings, preference: Preference) ->
     weights = shipped()
     spectra = spectrogram(mono, weights)
     odds = run_network(spectra, weights)
-    decoder = Decoder(odds, spectra.energy, spectra.origin, duration, settings)
+    decoder = Decoder(odds, spectra, duration, settings)
     return decoder.analysis(preference, weights.confidence.tolist())

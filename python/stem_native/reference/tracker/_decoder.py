@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from ..._analysis import Analysis, Candidate
-from ..._audio import Samples
 from ..._levels import Preference
 from ..._settings import TrackerSettings
 from . import _curves, _path
@@ -17,10 +16,11 @@ from ._line import Beat, fit_line, is_steady, typical_period
 from ._network import Odds
 from ._path import Pulse
 from ._shape import FRAME_RATE, LEAD_FRAMES
+from ._spectra import Spectra
 
 SHORTEST_SECONDS = 1.5
 FEWEST_BEATS = 3
-LEAST_MUSIC = 0.3
+LEAST_MUSIC, FIRM = 0.3, 0.4
 SUPPORTED = 0.3
 SAME_TEMPO, NEAR_HINT = 1.04, 1.08
 WEAKEST_PULSE = 0.01
@@ -47,10 +47,11 @@ class Track:
 
 class Decoder:
     def __init__(
-        self, odds: Odds, energy: Samples, origin: float, duration: float, settings: TrackerSettings
+        self, odds: Odds, spectra: Spectra, duration: float, settings: TrackerSettings
     ) -> None:
-        self._odds, self._attacks = odds, Attacks(energy.tolist())
-        self._origin, self._duration, self._settings = origin, duration, settings
+        self._odds, self._attacks = odds, Attacks(spectra.energy.tolist())
+        self._mean_band = spectra.mean_band
+        self._origin, self._duration, self._settings = spectra.origin, duration, settings
         self._beat = np.array([probability(x) for x in odds.beat.tolist()], np.float32)
         self._pulses = _path.pulses(self._beat, odds.period)
 
@@ -87,9 +88,10 @@ class Decoder:
         odds = self._odds
         if len(odds.beat) - LEAD_FRAMES < SHORTEST_SECONDS * FRAME_RATE:
             return TOO_SHORT
-        if (odds.audible & (odds.music > 0)).sum() < LEAST_MUSIC * odds.audible.sum():
+        track = self._follow(self._pulses[0], _path.STRAY_COST) if self._pulses else None
+        is_music = (odds.audible & (odds.music > 0)).sum() >= LEAST_MUSIC * odds.audible.sum()
+        if not is_music and not (track and track.firmness * track.regularity > FIRM):
             return NO_BEAT
-        track = self._pulses and self._follow(self._pulses[0], _path.STRAY_COST)
         return track or TOO_FEW_BEATS
 
     def signs(self, track: Track) -> list[float]:
@@ -100,6 +102,7 @@ class Decoder:
 
     def _follow(self, pulse: Pulse, stray_cost: float) -> Track | None:
         frames = _path.beat_frames(self._odds.beat, pulse.period, stray_cost)
+        frames = _path.without_fillers(frames, self._mean_band)
         kept = [i for i, frame in enumerate(frames) if self._supports(frame)]
         if len(kept) < FEWEST_BEATS:
             return None

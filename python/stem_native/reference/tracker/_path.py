@@ -17,6 +17,7 @@ JUMP_COST = np.float32(12)
 FREE_RATIO, WORST_RATIO = 1.1, 1.4
 STRAY_COST, FORCED_STRAY_COST = 0.05, 2.0
 FAINT = 0.05
+SOUNDLESS, NEARLY_HALF = 0.04, 0.42
 
 
 class Pulse(NamedTuple):
@@ -80,6 +81,17 @@ def beat_frames(odds: Samples, centre: float, stray_cost: float) -> list[int]:
         index = int(came_from[frame, index])
         frame -= int(PERIODS[index])
     return frames[::-1]
+
+
+def without_fillers(frames: list[int], mean_band: Samples) -> list[int]:
+    """The beats that sound, if every other one falls where nothing does."""
+    rises = [float(mean_band[t : t + 3].max()) - float(mean_band[max(t - 3, 0)]) for t in frames]
+    kept = []
+    for i, frame in enumerate(frames):
+        beside = min(rises[max(i - 1, 0) : i] + rises[i + 1 : i + 2], default=0.0)
+        if beside <= 0 or rises[i] >= SOUNDLESS * beside:
+            kept.append(frame)
+    return kept if len(frames) - len(kept) >= NEARLY_HALF * len(frames) else frames
 
 
 def _rewards(odds: Samples) -> Samples:
