@@ -45,9 +45,9 @@ def labelled_files(folder: Path) -> list[Path]:
 
 
 def untuned_files(folder: Path) -> list[Path]:
-    """Without every eighth clip of gtzan, on which the four related methods were developed."""
+    """Without every fourth clip of gtzan, on which the four related methods were developed."""
     files = labelled_files(folder)
-    return [file for index, file in enumerate(files) if folder.name != "gtzan" or index % 8]
+    return [file for index, file in enumerate(files) if folder.name != "gtzan" or index % 4]
 
 
 def write_labels(files: Sequence[Path], path: Path) -> Path:

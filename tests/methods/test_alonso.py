@@ -79,3 +79,11 @@ def test_beats_and_curve_follow_a_change_of_tempo(periodicity):
     assert found.tempo_curve[[0, -1]] == pytest.approx(np.array([[2, 105], [18, 140]]), abs=0.3)
     for beat in times[abs(times - 12) > 2.5]:
         assert abs(found.beats - beat).min() < 0.005
+
+
+def test_the_peak_with_the_strongest_multiples_is_the_recordings_tempo():
+    onsets = spikes(4000, dict.fromkeys(range(0, 4000, 250), 1))  # 120 BPM
+    mean_curve = spikes(503, {188: 1, 376: 0.9, 250: 0.8})  # a dotted figure stands higher
+    estimator = Autocorrelation(60, 200)
+    assert estimator.tempo(mean_curve) == pytest.approx(30_000 / 188)
+    assert estimator.overall(mean_curve, onsets) == pytest.approx(120)

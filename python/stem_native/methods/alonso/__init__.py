@@ -10,8 +10,10 @@ Where the paper is silent:
 - The median's length is given both as 200 ms and as 51 frames (102 ms). The default is the first.
 - Of the three largest autocorrelation peaks, the highest with a multiple among the others wins.
 - The spectral product has six terms.
-- The recording's tempo is that of the windows' mean periodicity. A window that found another
-  metrical level of it is brought to its level before the beats are placed.
+- The recording's tempo is that of the windows' mean periodicity. Of its three autocorrelation
+  peaks, the one that is strongest at one, two and four times its lag wins, unless it is a
+  multiple of another. A window that found another metrical level of that tempo is brought to its
+  level before the beats are placed.
 """
 
 from dataclasses import dataclass
@@ -68,7 +70,7 @@ def estimate(audio: Audio, settings: AlonsoSettings, preference: Preference) -> 
     hop = round(settings.window_seconds * FRAME_RATE / 2)
     estimator = ESTIMATORS[settings.periodicity](settings.search_min_bpm, settings.search_max_bpm)
     curves = [estimator.curve(window) for window in windows(onsets, 2 * hop, hop)]
-    bpm = estimator.tempo(np.mean(curves, axis=0))
+    bpm = estimator.overall(np.mean(curves, axis=0), onsets)
     tempi = at_level_of(bpm, np.array([estimator.tempo(curve) for curve in curves]))
     found = ~np.isnan(tempi)
     if np.isnan(bpm) or not found.any():
