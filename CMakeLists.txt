@@ -1,7 +1,10 @@
 cmake_minimum_required(VERSION 3.19...4.1)
 project(stem VERSION 0.1.0 LANGUAGES CXX)
 
-option(STEM_PYTHON "Build the Python extension" ${SKBUILD})
+if(DEFINED SKBUILD)  # the build is pip's
+  set(STEM_PYTHON ON)
+endif()
+option(STEM_PYTHON "Build the Python extension" OFF)
 option(STEM_TESTS "Build the programs in tests/native" OFF)
 option(STEM_PLUGIN "Build the Vamp plugin, if an SDK is found" ON)
 option(STEM_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
