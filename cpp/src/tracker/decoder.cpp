@@ -127,7 +127,9 @@ class Decoder {
     const std::vector<Index> frames =
         without_fillers(beat_frames(odds_.beat, pulse.period, stray_cost, kernels_), mean_band_);
     const auto supported = [&](Index frame) {
-      return has_music(frame) || beat_[frame] > kSupported;
+      const Index next = std::min(frame + 1, size_of(beat_) - 1);
+      const bool sounds = odds_.audible[frame] || odds_.audible[next];
+      return has_music(frame) || (sounds && beat_[frame] > kSupported);
     };
     if (std::count_if(frames.begin(), frames.end(), supported) < kFewestBeats) return std::nullopt;
     const auto end = std::find_if(frames.rbegin(), frames.rend(), supported).base();

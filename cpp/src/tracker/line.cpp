@@ -17,6 +17,7 @@ constexpr double kMostOnBeat = 0.6, kMostOnSixteenth = 0.75;
 constexpr Index kStretch = 16, kStretchStep = 4;  // in beats
 constexpr double kFirm = 0.35, kSure = 0.8;       // a stretch's mean weight
 constexpr double kStretchOnSixteenth = 0.55, kSameTempo = 1.08;
+constexpr double kNearBeat = 0.045, kStretchNearBeat = 0.75;  // soft attacks are timed loosely
 
 using Weighted = std::vector<std::pair<double, double>>;  // values and their weights
 
@@ -65,6 +66,16 @@ double share_on(const Line& line, const std::vector<Beat>& beats, double reach) 
     return std::abs(line.error(b.time)) < reach ? b.weight : 0;
   };
   return total(beats, near) / weight_of(beats);
+}
+
+// Whether most intervals are `period`, or its half or double: a song in half time keeps its tempo.
+bool keeps_tempo(const std::vector<Beat>& beats, double period) {
+  std::size_t kept = 0;
+  for (std::size_t i = 1; i < beats.size(); ++i) {
+    const double change = ratio(beats[i].time - beats[i - 1].time, period);
+    kept += change < kSameTempo || ratio(change, 2) < kSameTempo;
+  }
+  return 2 * kept >= beats.size();
 }
 
 }  // namespace
@@ -134,11 +145,10 @@ bool is_steady(const std::vector<Beat>& beats, const Line& line) {
                                     beats.begin() + std::min(first + kStretch, size_of(beats)));
     const auto length = static_cast<double>(stretch.size());
     const double weight = weight_of(stretch) / length;
-    const double period = (stretch.back().time - stretch.front().time) / (length - 1);
-    if (weight > kFirm && share_on(sixteenths, stretch, kOnSixteenth) < kStretchOnSixteenth) {
-      return false;
-    }
-    if (weight > kSure && ratio(period, line.period()) > kSameTempo) return false;
+    const bool is_on_line = share_on(sixteenths, stretch, kOnSixteenth) >= kStretchOnSixteenth ||
+                            share_on(line, stretch, kNearBeat) >= kStretchNearBeat;
+    if (weight > kFirm && !is_on_line) return false;
+    if (weight > kSure && !keeps_tempo(stretch, line.period())) return false;
   }
   return true;
 }

@@ -34,6 +34,13 @@ def test_a_metronome_is_its_clicks(bpm):
     assert found.beats == pytest.approx(beat_times(bpm, 30), abs=0.004)
 
 
+@pytest.mark.parametrize(("bpm", "bar"), [(44, 3), (53, 4), (58, 3), (60, 4)])
+def test_a_slow_metronome_with_accents_is_not_doubled(bpm, bar):
+    beats = beat_times(bpm, 30)
+    clicks = sum(signals.place(signals.click(), times, 30) for times in (beats, beats[::bar]))
+    assert track(clicks).beats == pytest.approx(beats, abs=0.004)
+
+
 @pytest.mark.parametrize(
     ("name", "bpm"),
     [
@@ -95,6 +102,12 @@ def test_a_changing_tempo_is_followed(tempi):
         [np.arange(start, end - 0.05, 60 / bpm) for (start, bpm), end in spans]
     )
     assert rebuilt == pytest.approx(found.beats, abs=0.0151)
+
+
+def test_a_passage_in_half_time_keeps_the_grid():
+    beats = 0.25 + np.cumsum([0, *[60 / 160] * 96, *[60 / 80] * 24, *[60 / 160] * 32])
+    found = track(signals.drums_at(beats, beats[-1] + 0.3))
+    assert (found.bpm, found.steady) == (160, True)
 
 
 @pytest.mark.parametrize(

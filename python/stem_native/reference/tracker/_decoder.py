@@ -128,7 +128,8 @@ class Decoder:
 
     def _supports(self, frame: int) -> bool:
         music = self._odds.audible[frame] and self._odds.music[frame] > 0
-        return bool(music or float(self._beat[frame]) > SUPPORTED)
+        sounds = self._odds.audible[frame : frame + 2].any()
+        return bool(music or (sounds and float(self._beat[frame]) > SUPPORTED))
 
     def _refined(self, frame: int) -> Beat:
         """The centre of the probability around `frame`, moved to an attack if one is there."""

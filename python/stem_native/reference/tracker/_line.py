@@ -15,6 +15,7 @@ MOST_ON_BEAT, MOST_ON_SIXTEENTH = 0.6, 0.75
 STRETCH, STRETCH_STEP = 16, 4
 FIRM, SURE = 0.35, 0.8
 STRETCH_ON_SIXTEENTH, SAME_TEMPO = 0.55, 1.08
+NEAR_BEAT, STRETCH_NEAR_BEAT = 0.045, 0.75
 
 
 class Beat(NamedTuple):
@@ -101,12 +102,21 @@ def is_steady(beats: list[Beat], line: Line) -> bool:
     for first in range(0, len(beats) - STRETCH + STRETCH_STEP, STRETCH_STEP):
         stretch = beats[first : first + STRETCH]
         weight = total(beat.weight for beat in stretch) / len(stretch)
-        period = (stretch[-1].time - stretch[0].time) / (len(stretch) - 1)
-        if weight > FIRM and _share_on(sixteenths, stretch, ON_SIXTEENTH) < STRETCH_ON_SIXTEENTH:
+        is_on_line = (
+            _share_on(sixteenths, stretch, ON_SIXTEENTH) >= STRETCH_ON_SIXTEENTH
+            or _share_on(line, stretch, NEAR_BEAT) >= STRETCH_NEAR_BEAT
+        )
+        if weight > FIRM and not is_on_line:
             return False
-        if weight > SURE and ratio(period, line.period) > SAME_TEMPO:
+        if weight > SURE and not _keeps_tempo(stretch, line.period):
             return False
     return True
+
+
+def _keeps_tempo(beats: list[Beat], period: float) -> bool:
+    changes = [ratio(span, period) for span, _ in _spans(beats, 1)]
+    kept = sum(change < SAME_TEMPO or ratio(change, 2) < SAME_TEMPO for change in changes)
+    return 2 * kept >= len(beats)
 
 
 def _share_on(line: Line, beats: list[Beat], reach: float) -> float:
