@@ -64,7 +64,7 @@ void OnsetStrength::flush(std::vector<float>& onsets) {
   std::copy(samples_.begin() + frames * kFrameHop, samples_.begin() + filled_, samples_.begin());
   filled_ -= frames * kFrameHop;
 
-  flux_.insert(flux_.end(), flux + 1, flux + 1 + frames);
+  flux_.insert(flux_.end(), flux, flux + frames);
   onsets.resize(onsets.size() + frames);
   float* const smoothed = &onsets[onsets.size() - frames];
   for (std::size_t tap = 0; tap < taps_.size(); ++tap) {

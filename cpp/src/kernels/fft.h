@@ -12,30 +12,22 @@
 namespace stem {
 namespace {
 
-// Where the frames are: the vector at (row, column) starts at row_start[row] + column * step.
-struct Frames {
-  const float* row_start[kLongestUnrolled];
-  int step;
+// A layout says where each sample's vector lies, as a constant that the compiler can fold into a
+// load. Along a row of the matrix they must be evenly spaced. This is how gather_frames leaves
+// them.
+struct Consecutive {
+  static constexpr int offset(int sample) { return sample * kLanes; }
 };
 
-// Frames that lie as gather_frames leaves them.
-STEM_INLINE Frames consecutive(const FftTables& fft, const float* frames) {
-  Frames layout;
-  for (int row = 0; row < fft.rows; ++row)
-    layout.row_start[row] = frames + row * fft.columns * kLanes;
-  layout.step = kLanes;
-  return layout;
-}
-
-template <int rows>
-void transform_columns(const FftTables& fft, const Frames& frames, Complex* __restrict work) {
-  for (int column = 0; column < fft.columns; ++column, work += rows / 2 + 1) {
-    const float* window = fft.window + column * rows;
-    const std::ptrdiff_t offset = column * frames.step;
+template <class Layout, int rows, int columns>
+void transform_columns(const FftTables& fft, const float* frames, Complex* __restrict work) {
+  const float* window = fft.window;
+  for (int column = 0; column < columns; ++column) {
     const auto input = [&](int row) __attribute__((always_inline)) {
-      return load(frames.row_start[row] + offset) * window[row];
+      return load(frames + Layout::offset(row * columns)) * window[row];
     };
     real_dft<rows>(input, work);
+    frames += Layout::offset(1), window += rows, work += rows / 2 + 1;
   }
 }
 
@@ -60,38 +52,39 @@ void transform_first_row(const Complex* work, Complex* __restrict bins) {
 }
 
 struct Passes {
-  void (*columns)(const FftTables&, const Frames&, Complex*);
+  void (*columns)(const FftTables&, const float*, Complex*);
   void (*row)(const FftTables&, const Complex*, int, Complex*);
   void (*first_row)(const Complex*, Complex*);
 };
 
-template <int rows, int columns>
-constexpr Passes kPasses = {transform_columns<rows>, transform_row<rows, columns>,
+template <class Layout, int rows, int columns>
+constexpr Passes kPasses = {transform_columns<Layout, rows, columns>, transform_row<rows, columns>,
                             transform_first_row<rows, columns>};
 
+template <class Layout>
 const Passes& passes_for(int size) {
   switch (size) {
     case 128:
-      return kPasses<8, 16>;
+      return kPasses<Layout, 8, 16>;
     case 256:
-      return kPasses<16, 16>;
+      return kPasses<Layout, 16, 16>;
     case 512:
-      return kPasses<32, 16>;
+      return kPasses<Layout, 32, 16>;
     case 1024:
-      return kPasses<32, 32>;
+      return kPasses<Layout, 32, 32>;
     case 2048:
-      return kPasses<64, 32>;
+      return kPasses<Layout, 64, 32>;
     default:
-      return kPasses<64, 64>;
+      return kPasses<Layout, 64, 64>;
   }
 }
 
 // Returns bin 0, and hands over the others while they are in cache, as sink(values, first, count):
 // values[i] is bin fft.bins[first + i] or its conjugate, and count is a multiple of 16. The frames
 // have been read by then, so the sink may overwrite them.
-template <class Sink>
-STEM_INLINE Vec real_fft(const FftTables& fft, const Frames& frames, Vec* work, Sink sink) {
-  const Passes& passes = passes_for(fft.rows * fft.columns);
+template <class Layout = Consecutive, class Sink>
+STEM_INLINE Vec real_fft(const FftTables& fft, const float* frames, Vec* work, Sink sink) {
+  const Passes& passes = passes_for<Layout>(fft.rows * fft.columns);
   const int middle = fft.rows / 2, half = fft.columns / 2;
   auto* const matrix = reinterpret_cast<Complex*>(work);
   passes.columns(fft, frames, matrix);

@@ -26,37 +26,37 @@ struct Product {
   }
 };
 
-constexpr int lane_before(int lane) { return (lane + kLanes - 1) % kLanes; }
-constexpr int first_from_second(int lane) { return lane == 0 ? kLanes : lane; }
+// With each hop as a column of the strip, one sample of consecutive frames is a run along a row.
+struct Strip {
+  static constexpr int offset(int sample) {
+    return sample % kFrameHop * kFluxHops + sample / kFrameHop;
+  }
+};
+
+constexpr int lane_after(int lane) { return lane + 1; }
 
 // Returns false if `run` bins between carries were too many.
 template <int run>
 bool flux_of_strip(const FftTables& fft, const float* strip, int frames, Vec* work, float* out) {
-  float last_frame[kLongestUnrolled * kLongestUnrolled /
-                   2];  // of the batch before: the frame before lane 0
-  for (int i = 0; i < fft.rows * fft.columns / 2; ++i) last_frame[i] = 1;
+  // The last lane needs the next batch's first, which is the cheapest lane to keep. So the batches
+  // go backward in time.
+  float next_frame[kLongestUnrolled * kLongestUnrolled / 2];
+  for (int i = 0; i < fft.rows * fft.columns / 2; ++i) next_frame[i] = 1;
   Vec highest = {};
-  for (int frame = 0; frame < frames; frame += kLanes) {
-    Frames layout;
-    layout.step = kFluxHops;
-    for (int row = 0; row < fft.rows; ++row) {
-      const unsigned sample = row * fft.columns;
-      layout.row_start[row] = strip + sample % kFrameHop * kFluxHops + sample / kFrameHop + frame;
-    }
+  for (int frame = (frames - 1) / kLanes * kLanes; frame >= 0; frame -= kLanes) {
     Product risen, before;
-    real_fft(fft, layout, work, [&](const Complex* bins, int first, int count) {
+    real_fft<Strip>(fft, strip + frame, work, [&](const Complex* bins, int first, int count) {
       for (int start = 0; start < count; start += run) {
         STEM_UNROLL
         for (int i = 0; i < run; ++i) {
-          float* const kept = last_frame + first + start + i;
+          float& kept = next_frame[first + start + i];
           // The same value either way; sharing the work keeps the divider and the multipliers busy.
           const Vec square = power(bins[start + i]);
-          const Vec now = i % 3 == 0 ? 1.0f + sqrt(square) : one_plus_sqrt_by_newton(square);
-          const Vec turned = shuffle<lane_before>(now, now);
-          const Vec previous = shuffle<first_from_second>(turned, splat(*kept));
-          *kept = turned[0];
-          risen.mantissa *= max(now, previous);
-          before.mantissa *= previous;
+          const Vec now = i % 2 == 0 ? 1.0f + sqrt(square) : one_plus_sqrt_by_newton(square);
+          const Vec next = shuffle<lane_after>(now, splat(kept));
+          kept = now[0];
+          risen.mantissa *= max(next, now);
+          before.mantissa *= now;
         }
         highest = max(highest, risen.mantissa);
         risen.carry();
@@ -68,12 +68,11 @@ bool flux_of_strip(const FftTables& fft, const float* strip, int frames, Vec* wo
   return largest(highest) <= __FLT_MAX__;
 }
 
-// The flux of up to kFluxFrames frames, kFrameHop apart. out[0] has no frame before it, and means
-// nothing. `samples` holds kFluxHops hops and `out` kFluxFrames values, however few are wanted.
-// The scratch holds those samples again, and the transform's work.
+// The flux from each of up to kFluxFrames frames, kFrameHop apart, to the next. The last value
+// means nothing. `samples` holds kFluxHops hops and `out` kFluxFrames values, however few are
+// wanted. The scratch holds those samples again, and the transform's work.
 void flux(const FftTables& fft, const float* samples, int frames, void* scratch, float* out) {
-  // Frames overlap, so they are transposed together: with each hop as a column of the strip, one
-  // sample of consecutive frames is a run along a row.
+  // Frames overlap, so they are transposed together.
   float* const strip = static_cast<float*>(scratch);
   Vec* const work = static_cast<Vec*>(scratch) + kFrameHop * kFluxHops / kLanes;
   for (int hop = 0; hop < frames + kMaxLanes; hop += kLanes) {

@@ -26,7 +26,7 @@ void spectra(const FftTables& fft, const Filters& filters, const float* samples,
         if (bin < kBins) magnitude[bin] = sqrt(power(bins[i]));
       }
     };
-    real_fft(fft, consecutive(fft, floats(frames)), frames + kFrameSize, keep);
+    real_fft(fft, floats(frames), frames + kFrameSize, keep);
     // Only what stands above its neighbours is pitched. No filter reads the lowest bins.
     for (int bin = 3; bin < kPitchBins; ++bin) {
       peaks[bin] = max(magnitude[bin] - (magnitude[bin - 2] + magnitude[bin + 2]) * 0.5f, Vec{});

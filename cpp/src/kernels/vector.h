@@ -58,7 +58,7 @@ STEM_INLINE Vec sqrt(Vec v) {
 // and round correctly too.
 STEM_INLINE Vec one_plus_sqrt_by_newton(Vec v) {
 #ifdef __AVX512F__
-  v = max(v, splat(0x1p-60f));  // lost in the sum, and keeps the estimate finite
+  v += 0x1p-76f;  // keeps the estimate finite, and changes only roots that are lost in the sum
   const Vec inverse = _mm512_maskz_rsqrt14_ps(0xffff, v);
   Vec root = v * inverse, half_inverse = 0.5f * inverse;
   const Vec error = _mm512_fnmadd_ps(root, half_inverse, splat(0.5f));
