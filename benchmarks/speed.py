@@ -108,15 +108,19 @@ def compare_inputs(samples: Samples, repeats: int) -> None:
         jobs = {name: analysis(method, *audio) for name, audio in inputs.items()}
         times = race({"plain": analysis(method, samples), **jobs}, repeats)
         ratios = [times[name] / times["plain"] for name in inputs]
-        ratios.append(thread_gain(method, samples, repeats))
+        analyze = partial(stem_native.analyze, sample_rate=RATE, method=method)
+        ratios.append(thread_gain(analyze, samples, repeats))
         rows.append((method, *(f"{ratio:.2f}×" for ratio in ratios)))
+    matrix = np.ones((512, 512), np.float32)
+    gain = thread_gain(lambda own: own @ own, matrix, repeats)
+    rows.append(("BLAS, as the machine's limit", "", "", "", f"{gain:.2f}×"))
     print_table("Time over that of 44.1 kHz mono", ["", *inputs, "Speed-up on two threads"], rows)
 
 
-def thread_gain(method: str, samples: Samples, repeats: int) -> float:
+def thread_gain(job: Callable[[Samples], object], samples: Samples, repeats: int) -> float:
     def work(own: Samples) -> None:
         for _ in range(10):
-            stem_native.analyze(own, RATE, method=method)
+            job(own)
 
     arrays = [samples, samples.copy()]
     with ThreadPoolExecutor(2) as pool:
