@@ -3,11 +3,10 @@
     python -m benchmarks.speed [--repeats N] [FILE]
 
 Without a file it uses a synthesised beat. The contestants take turns, so that a busy moment slows
-them alike, and each figure is the least time of the repeats. Needs the `bench` extra.
+them alike, and each figure is the median of the repeats. Needs the `bench` extra.
 """
 
 import argparse
-import math
 import os
 import time
 from collections.abc import Callable
@@ -51,14 +50,14 @@ def music(path: str | None) -> Samples:
 
 
 def race(jobs: dict[str, Job], repeats: int) -> dict[str, float]:
-    """The least milliseconds that each job took."""
-    best = dict.fromkeys(jobs, math.inf)
+    """Each job's median milliseconds. On a shared machine, the least would measure its luck."""
+    times: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(repeats):
         for name, job in jobs.items():
             start = time.perf_counter()
             job()
-            best[name] = min(best[name], 1000 * (time.perf_counter() - start))
-    return best
+            times[name].append(1000 * (time.perf_counter() - start))
+    return {name: float(np.median(taken)) for name, taken in times.items()}
 
 
 def analysis(method: str, samples: Samples, rate: int = RATE, level: str = FASTEST) -> Job:
