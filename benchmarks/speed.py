@@ -3,11 +3,12 @@
     python -m benchmarks.speed [--repeats N] [FILE]
 
 Without a file it uses a synthesised beat. The contestants take turns, so that a busy moment slows
-them alike, and each figure is the median of the repeats. Needs the `bench` extra.
+them alike, and each figure is the least time of the repeats. Needs the `bench` extra.
 """
 
 import argparse
 import os
+import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -49,15 +50,17 @@ def music(path: str | None) -> Samples:
     return np.resize(resample_poly(samples.mean(axis=0), RATE, rate), SECONDS * RATE)
 
 
-def race(jobs: dict[str, Job], repeats: int) -> dict[str, float]:
-    """Each job's median milliseconds. On a shared machine, the least would measure its luck."""
+def race(
+    jobs: dict[str, Job], repeats: int, pick: Callable[[list[float]], float] = min
+) -> dict[str, float]:
+    """The milliseconds that each job took."""
     times: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(repeats):
         for name, job in jobs.items():
             start = time.perf_counter()
             job()
             times[name].append(1000 * (time.perf_counter() - start))
-    return {name: float(np.median(taken)) for name, taken in times.items()}
+    return {name: pick(taken) for name, taken in times.items()}
 
 
 def analysis(method: str, samples: Samples, rate: int = RATE, level: str = FASTEST) -> Job:
@@ -127,7 +130,8 @@ def thread_gain(job: Callable[[Samples], object], samples: Samples, repeats: int
             "one": lambda: list(map(work, arrays)),
             "two": lambda: list(pool.map(work, arrays)),
         }
-        times = race(jobs, repeats)
+        # On a shared machine one core has a quiet moment far more often than both do.
+        times = race(jobs, repeats, statistics.median)
     return times["one"] / times["two"]
 
 
@@ -199,7 +203,7 @@ def compare_stages(samples: Samples, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("file", nargs="?")
-    parser.add_argument("--repeats", type=int, default=20)
+    parser.add_argument("--repeats", type=int, default=30)
     args = parser.parse_args()
     samples = music(args.file)
     with threadpool_limits(1):

@@ -123,10 +123,20 @@ class BeatPath {
     const Steps steps = steps_at(first);
     double best[kWindowHop];
     std::fill(best, best + (end - first), -HUGE_VAL);
-    for (Index step = steps.shortest(); step <= steps.longest(); ++step) {
-      const double cost = steps.cost(step);
-      const double* const before = &totals_[lead_ + first - step];
-      for (Index i = 0; i < end - first; ++i) best[i] = std::max(before[i] - cost, best[i]);
+    constexpr Index kAtOnce = 4;  // steps, so as to load and store `best` less often
+    for (Index step = steps.shortest(); step <= steps.longest(); step += kAtOnce) {
+      double cost[kAtOnce];
+      const double* before[kAtOnce];
+      for (Index k = 0; k < kAtOnce; ++k) {
+        const Index taken = std::min(step + k, steps.longest());
+        cost[k] = steps.cost(taken);
+        before[k] = &totals_[lead_ + first - taken];
+      }
+      for (Index i = 0; i < end - first; ++i) {
+        double most = best[i];
+        for (Index k = 0; k < kAtOnce; ++k) most = std::max(before[k][i] - cost[k], most);
+        best[i] = most;
+      }
     }
     const auto period = static_cast<Index>(steps.period + 0.5);
     for (Index frame = first; frame < end; ++frame) {

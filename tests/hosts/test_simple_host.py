@@ -1,4 +1,4 @@
-"""The SDK's own host, from Debian's vamp-plugin-sdk."""
+"""The SDK's own host, from Debian's vamp-examples."""
 
 import subprocess
 
