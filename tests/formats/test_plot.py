@@ -44,6 +44,12 @@ def test_bars_are_labelled_and_a_name_stays_text(waltz, tmp_path):
     assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_a_candidate_is_level_with_its_ridge_in_the_tempogram(waltz):
+    axes = panels(plot.draw("a", waltz, measured(metronome(120, 8), waltz)))
+    heights = [axes[name].transData.transform((0, 120))[1] for name in ("Tempogram", "Candidates")]
+    assert heights[0] == pytest.approx(heights[1])
+
+
 def test_stem_shows_its_stages():
     found = analyze(samples := metronome(120, 10), RATE, method="stem")
     accumulator = panels(plot.draw("a", found, measured(samples, found)))["4  Accumulator"]

@@ -110,10 +110,12 @@ def _tempogram(axes: Axes, found: Analysis, measured: Measurements) -> None:
 
 
 def _candidates(axes: Axes, found: Analysis, tempogram: Axes) -> None:
+    axes.set_yscale("log")  # sharing alone would not move the marks
     axes.sharey(tempogram)
     axes.tick_params(labelleft=False)
     strongest = max((candidate.strength for candidate in found.candidates), default=0) or 1
     axes.set(title="Candidates", xlim=(0, 1.6 * strongest))
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(1, 1.6 * strongest)])
     labelled: list[float] = []
     for bpm, strength, _ in found.candidates:
         has_room = not any(np.isclose(labelled, bpm, rtol=0.06))
