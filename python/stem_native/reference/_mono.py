@@ -23,9 +23,16 @@ MAX_PHASES = 512
 
 def read_mono(audio: Audio) -> tuple[Samples, float]:
     """All of `audio` as mono at 44.1 kHz, and its length in seconds."""
-    samples = np.concatenate([np.empty((audio.channels, 0), np.float32), *audio.blocks], axis=1)
-    mono = resample(downmix(limit(samples)), audio.sample_rate)
-    return mono, samples.shape[1] / audio.sample_rate
+    samples = read_all(audio)
+    return to_mono(samples, audio.sample_rate), samples.shape[1] / audio.sample_rate
+
+
+def read_all(audio: Audio) -> Samples:
+    return np.concatenate([np.empty((audio.channels, 0), np.float32), *audio.blocks], axis=1)
+
+
+def to_mono(samples: Samples, sample_rate: int) -> Samples:
+    return resample(downmix(limit(samples)), sample_rate)
 
 
 def limit(samples: Samples) -> Samples:

@@ -203,6 +203,14 @@ def test_the_same_music_gives_the_same_tempo(played, change):
     assert len(found.beats) == pytest.approx(len(original.beats), abs=2)
 
 
+@pytest.mark.parametrize("rate", [22050, 48000])
+def test_leading_silence_only_moves_the_beats_at_any_rate(played, rate):
+    samples = scipy.signal.resample_poly(played, rate, RATE)
+    found, original = track(np.pad(samples, (3 * rate + 7, 0)), rate), track(samples, rate)
+    assert found.bpm == original.bpm
+    assert found.beats == pytest.approx(original.beats + 3 + 7 / rate, abs=1e-9)
+
+
 @pytest.mark.parametrize("gains", [(1, -1), (1, 0), (0, 1)])
 def test_an_inverted_or_silent_channel_changes_nothing(played, gains):
     assert track(np.outer(gains, played)) == track(played)

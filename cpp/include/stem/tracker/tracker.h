@@ -72,8 +72,8 @@ class Tracker {
 
   const Kernels* kernels_;
   Settings settings_;
-  int sample_rate_;
-  std::size_t frames_ = 0;
+  int sample_rate_, channels_;
+  std::size_t frames_ = 0, silent_frames_ = 0;
   Mono mono_;
   Spectrogram spectrogram_;
   bool finished_ = false;
