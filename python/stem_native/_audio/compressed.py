@@ -61,8 +61,8 @@ class _Decoder:
             raise StemError("the file holds no audio that can be decoded")
         # Until a frame is decoded, a container's word on the rate and the channels can be wrong.
         rate, layout = first.sample_rate, first.layout
-        joined = _joined(chain(self._lead_in(first), [first], frames), self._block_frames)
-        blocks = self._blocks(_converted(joined, rate, layout), rate, opening)
+        frames = chain(self._lead_in(first), [first], frames)
+        blocks = self._blocks(_converted(frames, rate, layout, self._block_frames), rate, opening)
         return Audio(rate, layout.nb_channels, blocks, warnings=self._warnings)
 
     def _frames(self, packets: Iterator[Packet]) -> Iterator[av.AudioFrame]:
@@ -138,34 +138,27 @@ def _without_tags(packets: Iterator[Packet]) -> Iterator[Packet]:
             yield packet
 
 
+def _converted(
+    frames: Iterator[av.AudioFrame], rate: int, layout: av.AudioLayout, length: int
+) -> Iterator[Samples]:
+    """Frames, whose format can change where files are joined, as arrays of one rate and layout."""
+    for (form, *shape), run in groupby(frames, lambda f: (f.format.name, f.layout.name, f.rate)):
+        joined = _joined(run, length)
+        has_many_planes = form.endswith("p") and layout.nb_channels >= 8  # PyAV may miscount them
+        is_plain = shape == [layout.name, rate] and not has_many_planes
+        yield from map(_samples, joined if is_plain else _resampled(joined, rate, layout))
+
+
 def _joined(frames: Iterator[av.AudioFrame], length: int) -> Iterator[av.AudioFrame]:
-    """Short frames joined into long ones, so that little is done in Python for each."""
+    """Short frames of one format joined into long ones, so that little is done for each."""
     fifo = av.AudioFifo()
     for frame in frames:
         frame.pts = None  # or the FIFO insists on unbroken times
-        try:
-            fifo.write(frame)
-        except ValueError:  # the format has changed, as it can where files are joined
-            if held := fifo.read():
-                yield held
-            fifo = av.AudioFifo()
-            fifo.write(frame)
+        fifo.write(frame)
         if fifo.samples >= length and (held := fifo.read()):
             yield held
     if held := fifo.read():
         yield held
-
-
-def _converted(
-    frames: Iterator[av.AudioFrame], rate: int, layout: av.AudioLayout
-) -> Iterator[Samples]:
-    """Frames of any format as float32 arrays of one rate and layout."""
-    for (form, *shape), run in groupby(frames, lambda f: (f.format.name, f.layout.name, f.rate)):
-        has_many_planes = form.endswith("p") and layout.nb_channels >= 8  # PyAV may miscount them
-        if shape == [layout.name, rate] and not has_many_planes:
-            yield from map(_samples, run)
-        else:
-            yield from map(_samples, _resampled(run, rate, layout))
 
 
 def _samples(frame: av.AudioFrame) -> Samples:
