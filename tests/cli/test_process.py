@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import struct
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -94,11 +95,11 @@ def test_a_killed_run_leaves_no_worker_and_resumes_with_every_file_once(library,
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_summary(music):
+    import fcntl
     import termios
 
     screen, terminal = pty.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(terminal, (24, 80))
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     with started(music, stderr=terminal) as process:
         out, _ = process.communicate(timeout=60)
     shown = os.read(screen, 1 << 16)
