@@ -38,7 +38,7 @@ format:
 	$(BIN)/ruff format
 	$(BIN)/clang-format -i $(CXX_FILES)
 
-## SONGS is a folder of twelve songs or more, for the command line's figures.
+## SONGS is a folder of twelve songs or more, for the command line's figures. It may be left out.
 bench: | .venv
 	$(INSTALL)
 	$(BIN)/python -m benchmarks.speed

@@ -1,6 +1,6 @@
 """The command as a whole process: start-up, a run over songs, long audio, and many files.
 
-    python -m benchmarks.library SONGS_FOLDER [--only startup songs mix limits many live]
+    python -m benchmarks.library [SONGS_FOLDER] [--only startup songs mix limits many live]
 
 Each function gives rows of a table. Times are ratios to a peer measured in the same run. It needs
 Linux or macOS, and two idle cores for `--jobs 2`.
@@ -188,17 +188,26 @@ SYNTHESISED: dict[str, Callable[[Path], list[Row]]] = {
 NAMES = ("songs", *SYNTHESISED)
 
 
-def measure(name: str, songs_folder: Path) -> list[Row]:
+def write_songs(folder: Path) -> Path:
+    song = write_music(folder / "0.mp3", 120).read_bytes()
+    for number in range(1, 12):
+        (folder / f"{number}.mp3").write_bytes(song)
+    return folder
+
+
+def measure(name: str, songs_folder: Path | None) -> list[Row]:
     """The rows of one of `NAMES`."""
-    if name == "songs":
-        return songs(songs_folder)
     with tempfile.TemporaryDirectory() as scratch:
+        if name == "songs":
+            return songs(songs_folder or write_songs(Path(scratch)))
         return SYNTHESISED[name](Path(scratch))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("songs", type=Path, help="a folder with twelve songs or more")
+    parser.add_argument(
+        "songs", type=Path, nargs="?", help="twelve songs; or else they are synthesised"
+    )
     parser.add_argument("--only", nargs="+", choices=NAMES, default=NAMES)
     args = parser.parse_args()
     print("| What | Measured | Target |\n|---|---|---|")
