@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import StemError, check_number
@@ -48,8 +47,7 @@ def load(path: str | os.PathLike[str]) -> tuple[Samples, int]:
     if not isinstance(path, str | bytes | os.PathLike):
         raise StemError(f"load takes a path, not {type(path).__name__}")
     with open_audio(path) as audio:
-        nothing = np.empty((audio.channels, 0), np.float32)
-        return np.concatenate([nothing, *audio.blocks], axis=1), audio.sample_rate
+        return audio.read_all(), audio.sample_rate
 
 
 def _excerpt(audio: Audio, start: float, duration: float | None) -> Audio:

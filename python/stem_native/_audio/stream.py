@@ -40,6 +40,10 @@ class Audio:
         self.sample_rate = check_sample_rate(self.sample_rate)
         self.channels = check_channels(self.channels)
 
+    def read_all(self) -> Samples:
+        """The blocks that are left, as one array of shape (channels, n)."""
+        return np.concatenate([np.empty((self.channels, 0), np.float32), *self.blocks], axis=1)
+
 
 def check_sample_rate(sample_rate: object) -> int:
     """The rate to the nearest hertz, if it is within the limits."""

@@ -23,12 +23,8 @@ MAX_PHASES = 512
 
 def read_mono(audio: Audio) -> tuple[Samples, float]:
     """All of `audio` as mono at 44.1 kHz, and its length in seconds."""
-    samples = read_all(audio)
+    samples = audio.read_all()
     return to_mono(samples, audio.sample_rate), samples.shape[1] / audio.sample_rate
-
-
-def read_all(audio: Audio) -> Samples:
-    return np.concatenate([np.empty((audio.channels, 0), np.float32), *audio.blocks], axis=1)
 
 
 def to_mono(samples: Samples, sample_rate: int) -> Samples:

@@ -7,7 +7,7 @@ from ..._analysis import Analysis
 from ..._audio import Audio
 from ..._levels import Preference
 from ..._settings import TrackerSettings
-from .._mono import read_all, to_mono
+from .._mono import to_mono
 from ._decoder import TOO_SHORT, Decoder
 from ._network import run_network
 from ._spectra import spectrogram
@@ -17,7 +17,7 @@ __all__ = ["TrackerSettings"]
 
 
 def estimate(audio: Audio, settings: TrackerSettings, preference: Preference) -> Analysis:
-    samples, rate = read_all(audio), audio.sample_rate
+    samples, rate = audio.read_all(), audio.sample_rate
     duration, sounds = samples.shape[1] / rate, samples.any(axis=0)
     silent = int(sounds.argmax()) if sounds.any() else 0
     mono = to_mono(samples[:, silent:], rate)
