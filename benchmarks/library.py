@@ -22,7 +22,7 @@ import numpy as np
 import soundfile
 
 from stem_native import _demo
-from stem_native._batch import find_audio
+from stem_native._library import find_audio
 
 Command = Sequence[str | Path]
 

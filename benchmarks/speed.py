@@ -24,7 +24,7 @@ import stem_native
 from stem_native import _core
 from stem_native._audio import Samples
 from stem_native._levels import Preference
-from stem_native._stem.tally import Tally
+from stem_native.methods.stem._tally import Tally
 from stem_native.reference.tracker._weights import shipped
 
 from .systems import RATE, essentia_standard, print_table

@@ -20,7 +20,7 @@ import stem_native
 from stem_native._audio import open_audio
 from stem_native.evaluation import Evaluation, evaluate
 from stem_native.evaluation._report import format_score, mark
-from stem_native.methods._mono import mono_blocks
+from stem_native.methods._dsp.mono import mono_blocks
 
 Samples = NDArray[np.float32]
 Row = dict[str, Any]

@@ -55,7 +55,7 @@ target_include_directories(stem_core PUBLIC
   $<INSTALL_INTERFACE:include>)
 
 # The tracker's weights are embedded, as the 32-bit words of the little-endian file.
-set(weights "${PROJECT_SOURCE_DIR}/python/stem_native/data/tracker_weights.f32")
+set(weights "${PROJECT_SOURCE_DIR}/python/stem_native/methods/tracker/weights.f32")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${weights}")
 file(READ "${weights}" words HEX)
 string(REGEX REPLACE "(..)(..)(..)(..)" "0x\\4\\3\\2\\1,\n" words "${words}")

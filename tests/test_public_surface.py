@@ -21,7 +21,8 @@ import pytest
 
 import stem_native
 from media import save_drums
-from stem_native import _cli, _decoder_file
+from stem_native import _cli
+from stem_native.methods.stem import _octave_decoder
 
 PROMISED = Path(__file__).with_name("public_surface.txt")
 HOST = """
@@ -129,7 +130,7 @@ def outputs(folder):
     yield from keys("file results", json.loads(results.read_text()))
     scores = printed("evaluate", folder, results, "-m", "stem", "-j", 1, "-f", "json")[0]
     yield from keys("json evaluate", json.loads(scores.replace(json.dumps(str(results)), '"FILE"')))
-    _decoder_file.write_decoder(_decoder_file.paper_decoder(), decoder)
+    _octave_decoder.write_decoder(_octave_decoder.marsyas_decoder(), decoder)
     yield from keys("file decoder", json.loads(decoder.read_text()))
 
 

@@ -11,7 +11,7 @@ from .export import network_bytes
 from .fit import fit
 from .network import Network
 
-SHIPPED = Path(__file__).parents[1] / "python" / "stem_native" / "data" / "tracker_weights.f32"
+SHIPPED = Path(__file__).parents[1] / "python/stem_native/methods/tracker/weights.f32"
 SOUND_FONTS = [Path("/usr/share/sounds/sf2", name) for name in ("FluidR3_GM.sf2", "TimGM6mb.sf2")]
 
 

@@ -34,7 +34,7 @@ else()
 endif()
 
 # The octave decoder's weights are embedded from the file that Python reads, as an initialiser.
-set(decoder "${PROJECT_SOURCE_DIR}/python/stem_native/data/octave_decoder.json")
+set(decoder "${PROJECT_SOURCE_DIR}/python/stem_native/methods/stem/octave_decoder.json")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${decoder}")
 file(READ "${decoder}" json)
 string(JSON minimum GET "${json}" minimum)

@@ -7,29 +7,30 @@
 `analyze` gives everything that a method finds, as an `Analysis`.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._analysis import Analysis, Candidate
 from ._api import analyze, tempo
 from ._audio import load
 from ._errors import StemError
+from ._lazy import lazy_names
 
 if TYPE_CHECKING:
     from . import reference
-    from ._batch import analyze_many
-    from ._settings import StemSettings, TrackerSettings
+    from ._library import analyze_many
     from .methods.alonso import AlonsoSettings
     from .methods.beat_histogram import BeatHistogramSettings
     from .methods.committee import CommitteeSettings
     from .methods.peeters import PeetersSettings
     from .methods.stem import (
+        StemSettings,
         Stream,
         generalized_autocorrelation,
         onset_strength,
         pulse_scores,
         window_lags,
     )
+    from .methods.tracker import TrackerSettings
 
 __version__ = "0.1.0"
 
@@ -61,23 +62,18 @@ _LAZY = {
     "BeatHistogramSettings": ".methods.beat_histogram",
     "CommitteeSettings": ".methods.committee",
     "PeetersSettings": ".methods.peeters",
-    "StemSettings": "._settings",
+    "StemSettings": ".methods.stem",
     "Stream": ".methods.stem",
-    "TrackerSettings": "._settings",
-    "analyze_many": "._batch",
+    "TrackerSettings": ".methods.tracker",
+    "analyze_many": "._library",
     "generalized_autocorrelation": ".methods.stem",
     "onset_strength": ".methods.stem",
     "pulse_scores": ".methods.stem",
+    "reference": ".",
     "window_lags": ".methods.stem",
 }
-
-
-def __getattr__(name: str) -> object:
-    if name in _LAZY:
-        return getattr(import_module(_LAZY[name], __name__), name)
-    if name == "reference":
-        return import_module(".reference", __name__)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:
+    __getattr__ = lazy_names(__name__, _LAZY)
 
 
 def __dir__() -> list[str]:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._settings import StemSettings, TrackerSettings
+from .methods.stem import StemSettings
+from .methods.tracker import TrackerSettings
 
 _Floats = NDArray[np.float32]
 _Integers = NDArray[np.int32]

@@ -36,6 +36,15 @@ def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
         raise StemError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
+def check_multiples(name: str, values: object) -> tuple[int, ...]:
+    if not isinstance(values, tuple | list):
+        raise StemError(f"{name} must be a tuple such as (2, 4), not {values!r}")
+    checked = tuple(check_integer(f"each of {name}", value, 2, 16) for value in values)
+    if len(set(checked)) < len(checked):
+        raise StemError(f"{name} must all differ, not {values!r}")
+    return checked
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:

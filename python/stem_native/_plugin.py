@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import _core
 from ._errors import StemError, describe
-from ._formats.replace import replacing
+from ._writing.replace import replacing
 
 _SUFFIX = {"darwin": "dylib", "win32": "dll"}.get(sys.platform, "so")
 FILES = (f"stem-tempo.{_SUFFIX}", "stem-tempo.cat", "stem-tempo.n3")

@@ -8,9 +8,9 @@ import pytest
 
 from media import save_drums
 from stem_native import StemSettings, __version__, analyze, methods
-from stem_native._batch import task
 from stem_native._cli import COMMANDS
-from stem_native._decoder_file import Decoder, write_decoder
+from stem_native._library import task
+from stem_native.methods.stem._octave_decoder import OctaveDecoder, write_decoder
 
 STEM = ("--method", "stem", "--min-bpm", "80", "--max-bpm", "160")
 
@@ -176,7 +176,9 @@ def test_changes_are_analysed_again_and_each_file_keeps_one_row(resume, music, t
 
 def test_a_decoder_is_used_and_known_by_its_contents(resume, command, music, tmp_path):
     def run(bias):
-        write_decoder(Decoder((0, 0, 0), (1, 1, 1), ((0, 0, 0, bias),) * 3), tmp_path / "d.json")
+        write_decoder(
+            OctaveDecoder((0, 0, 0), (1, 1, 1), ((0, 0, 0, bias),) * 3), tmp_path / "d.json"
+        )
         analysed, out = resume("--decoder", "d.json")
         return analysed, float(out[:6])
 

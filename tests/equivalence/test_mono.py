@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stem_native import _core
-from stem_native.reference._mono import downmix, limit, resample
+from stem_native.reference._numerics.mono import downmix, limit, resample
 
 RATES = [100, 111, 4000, 8000, 11025, 22050, 32000, 44100, 44101, 48000, 88200, 96000, 1_090_000]
 

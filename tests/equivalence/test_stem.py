@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import signals
 import stem_native
 from stem_native import StemError, StemSettings, _core, reference
-from stem_native.reference._beats import find_beats
+from stem_native.reference.stem._beats import find_beats
 
 seeds = st.integers(0, 2**32 - 1)
 any_settings = st.builds(

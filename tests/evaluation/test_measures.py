@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from stem_native import StemError
 from stem_native.evaluation import evaluate
-from stem_native.evaluation._annotation import Annotation, of_pair
+from stem_native.evaluation._labels.annotation import Annotation, of_pair
 from stem_native.evaluation._measures import RIGHT_OR_WRONG, measure
 
 BEATS = tuple(np.arange(0, 25, 0.5))  # forty of them count, from 5 s on

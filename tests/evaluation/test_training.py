@@ -5,9 +5,9 @@ import pytest
 
 from media import save_drums
 from stem_native import StemError, StemSettings, tempo
-from stem_native._stem.octave import Features, octave_factor
 from stem_native.evaluation import evaluate, train_decoder
 from stem_native.evaluation._training import FACTORS, cross_validate, fit
+from stem_native.methods.stem._octave import Features, octave_factor
 
 
 def examples(classes):

@@ -15,19 +15,20 @@ import pytest
 
 import stem_native
 from stem_native import Analysis, Candidate, StemError
-from stem_native._decoder_file import read_decoder
-from stem_native._formats import beats, rows
-from stem_native._formats.results_file import ResultsFile
-from stem_native._stem.octave import Features, octave_factor
+from stem_native._export import beats
+from stem_native._library import rows
+from stem_native._library.results_file import ResultsFile
 from stem_native.evaluation import evaluate
+from stem_native.methods.stem._octave import Features, octave_factor
+from stem_native.methods.stem._octave_decoder import read_decoder
 
 pytestmark = [
     pytest.mark.parametrize("rounds", [20, pytest.param(600, marks=pytest.mark.slow)]),
     pytest.mark.filterwarnings("error::RuntimeWarning"),
 ]
 
-RESULTS = (Path(__file__).parents[1] / "formats" / "results-v1.jsonl").read_bytes()
-DECODER = (Path(stem_native.__file__).parent / "data" / "octave_decoder.json").read_bytes()
+RESULTS = (Path(__file__).parents[1] / "library" / "results-v1.jsonl").read_bytes()
+DECODER = (Path(stem_native.__file__).parent / "methods/stem/octave_decoder.json").read_bytes()
 FOUND = Analysis(
     bpm=120.0,
     candidates=(Candidate(120.0, 0.6), Candidate(60.0, 0.2)),

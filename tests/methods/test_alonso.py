@@ -4,7 +4,7 @@ import scipy.signal
 
 from signals import RATE, beat_times, click, place
 from stem_native import AlonsoSettings, analyze
-from stem_native.methods._recording import joined
+from stem_native.methods._dsp.recording import joined
 from stem_native.methods.alonso.beats import locate_beats
 from stem_native.methods.alonso.flux import detection_function, differentiator, spectral_energy_flux
 from stem_native.methods.alonso.periodicity import Autocorrelation, SpectralProduct

@@ -9,11 +9,11 @@ import pytest
 
 from hosts.common import need
 from stem_native import StemSettings
-from stem_native._decoder_file import paper_decoder
 from stem_native._levels import Preference
-from stem_native._stem.accumulator import Votes, peaks
-from stem_native._stem.constants import bpm_of_lag
-from stem_native._stem.tally import Tally
+from stem_native.methods.stem._accumulator import Votes, peaks
+from stem_native.methods.stem._constants import bpm_of_lag
+from stem_native.methods.stem._octave_decoder import marsyas_decoder
+from stem_native.methods.stem._tally import Tally
 
 ROOT = Path(__file__).parents[2]
 MIN_LAG, MAX_LAG = 98, 413
@@ -33,7 +33,7 @@ def twin(tmp_path_factory):
 
 
 def twin_candidates(twin, accumulator, rule, preference):
-    decoder = paper_decoder()
+    decoder = marsyas_decoder()
     weights = np.concatenate([decoder.minimum, decoder.maximum, *decoder.rows])
     wanted = np.array([preference.min_bpm or 0, preference.max_bpm or 0, preference.hint or 0.0])
     out = np.zeros((len(accumulator), 2))

@@ -16,12 +16,11 @@ from typing import Any
 
 from .. import __version__, methods
 from .._analysis import Analysis
-from .._batch import Result, analyze_many
-from .._batch.folders import identity
 from .._errors import StemError
-from .._formats import rows
-from .._formats.results_file import ResultsFile
-from .._formats.text import printable
+from .._library import Result, analyze_many, rows
+from .._library.folders import identity
+from .._library.results_file import ResultsFile
+from .._writing.text import printable
 from . import inputs, options
 from .messages import UsageError, complain, count, note
 from .progress import progress

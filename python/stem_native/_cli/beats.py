@@ -19,8 +19,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from .._formats.beats import FORMAT_OF_EXTENSION, FORMATS, Export
-from .._formats.replace import replacing
+from .._export.beats import FORMAT_OF_EXTENSION, FORMATS, Export
+from .._writing.replace import replacing
 from . import inputs, options
 from .messages import UsageError, warn
 
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
         with recording.open() as audio:
             export = Export(found, Path(recording.name).name, audio.sample_rate, audio.start)
             if args.click:
-                from .._formats.clicks import write_clicks
+                from .._export.clicks import write_clicks
 
                 write_clicks(audio, found, args.click)
 

@@ -17,12 +17,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import methods
-from .._decoder_file import read_decoder
 from .._errors import StemError, import_extra
 from .._levels import Preference
-from .._settings import OCTAVE_RULES, StemSettings
-from ..evaluation._collection import read_collection
 from ..evaluation._evaluate import compare, name_systems
+from ..evaluation._labels.collection import read_collection
+from ..methods.stem import StemSettings
+from ..methods.stem._octave_decoder import read_decoder
+from ..methods.stem._settings import OCTAVE_RULES
 from . import labelled, options
 from .messages import UsageError, count, printable
 
@@ -93,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
         print(printable(f"{count(len(found.files), 'recording')}, labelled by {collection.source}"))
         print(f"\n{found}")
     if args.plot is not None:
-        from .._formats.plot import save
+        from .._plot import save
         from ..evaluation._plot import draw
 
         save(draw(found), args.plot)
@@ -121,7 +122,7 @@ def _methods(args: argparse.Namespace) -> dict[str, Any]:
 def _check_plot(file: str) -> None:
     """Find out before the analyses, and not after them, that there can be no picture."""
     import_extra("matplotlib", "plot")
-    from .._formats.plot import EXTENSIONS
+    from .._plot import EXTENSIONS
 
     if Path(file).suffix.lower() not in EXTENSIONS:
         raise UsageError(f"--plot must end in one of {', '.join(EXTENSIONS)}")

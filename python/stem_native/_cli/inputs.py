@@ -11,8 +11,8 @@ from .._analysis import Analysis
 from .._api import analyze
 from .._audio import Audio, Source, open_audio
 from .._audio.files import is_pipe, open_binary, spooled
-from .._batch import find_audio
 from .._errors import StemError
+from .._library import find_audio
 from .messages import UsageError, note, warn
 
 DEMO_NAME = "demo"

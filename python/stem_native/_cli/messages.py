@@ -2,7 +2,7 @@
 
 import sys
 
-from .._formats.text import printable
+from .._writing.text import printable
 
 __all__ = ["PROGRAM", "UsageError", "complain", "count", "note", "printable", "warn"]
 

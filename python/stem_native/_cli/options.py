@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import methods
-from .._batch.many import MAX_JOBS, check_options
-from .._decoder_file import read_decoder
 from .._errors import StemError
-from .._settings import OCTAVE_RULES, StemSettings
+from .._library.many import MAX_JOBS, check_options
+from ..methods.stem import StemSettings
+from ..methods.stem._octave_decoder import read_decoder
+from ..methods.stem._settings import OCTAVE_RULES
 from .messages import UsageError
 
 
@@ -79,7 +80,7 @@ def worker_options(args: argparse.Namespace, stack: ExitStack) -> dict[str, Any]
         return {"jobs": args.jobs}
     if args.jobs is not None:
         raise UsageError("--jobs is for this machine, and cannot go with --scheduler")
-    from .._batch.executors import dask_executor
+    from .._library.executors import dask_executor
 
     return {"executor": stack.enter_context(dask_executor(args.scheduler))}
 

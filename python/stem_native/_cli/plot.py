@@ -30,21 +30,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     chosen = options.analysis_options(args)
     import_extra("matplotlib", "plot")
-    from .._formats import plot
+    from .. import _plot
 
-    if args.output is not None and Path(args.output).suffix.lower() not in plot.EXTENSIONS:
-        raise UsageError(f"--output must end in one of {', '.join(plot.EXTENSIONS)}")
+    if args.output is not None and Path(args.output).suffix.lower() not in _plot.EXTENSIONS:
+        raise UsageError(f"--output must end in one of {', '.join(_plot.EXTENSIONS)}")
     inputs.check_not_the_input(args.output, args.path)
 
     with inputs.one_recording(args, chosen) as recording:
         found = recording.analyze()
         with recording.open() as audio:
-            measured = plot.measure(audio, found, chosen.get("settings"))
+            measured = _plot.measure(audio, found, chosen.get("settings"))
     inputs.report_warnings(recording.name, found)
 
     name = Path("stdin" if recording.name == "-" else recording.name)
     # Not plain "song.png", which may well be the cover.
     output = args.output or f"{name.stem}.tempo.png"
-    plot.save(plot.draw(name.name, found, measured), output)
+    _plot.save(_plot.draw(name.name, found, measured), output)
     print(printable(output))
     return 0

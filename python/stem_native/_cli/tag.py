@@ -13,9 +13,9 @@ import sys
 from collections import Counter
 from contextlib import ExitStack, closing
 
-from .._batch import Result, analyze_many
 from .._errors import StemError
-from .._formats.tags import TaggedFile, require_mutagen
+from .._library import Result, analyze_many
+from .._tags.tagged_file import TaggedFile, require_mutagen
 from . import inputs, options
 from .messages import complain, count, note, printable
 from .progress import progress

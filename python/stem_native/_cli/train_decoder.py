@@ -11,12 +11,12 @@ examples:
 import argparse
 from pathlib import Path
 
-from .._batch.many import MAX_JOBS
-from .._decoder_file import read_decoder
 from .._errors import StemError
-from .._settings import StemSettings
-from ..evaluation._collection import read_collection
+from .._library.many import MAX_JOBS
+from ..evaluation._labels.collection import read_collection
 from ..evaluation._training import train
+from ..methods.stem import StemSettings
+from ..methods.stem._octave_decoder import read_decoder
 from . import labelled, options
 from .messages import UsageError, note, warn
 

@@ -6,8 +6,8 @@
 92.6
 """
 
-from ._annotation import Problem
 from ._evaluate import evaluate
+from ._labels.annotation import Problem
 from ._report import Evaluation
 from ._training import Training, train_decoder
 

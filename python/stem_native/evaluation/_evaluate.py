@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .. import methods as all_methods
-from .._batch import analyze_many
 from .._errors import StemError, import_extra
-from ._annotation import Annotation, Problem, of_analysis
-from ._collection import Collection, PathLike, as_path, read_collection
+from .._library import analyze_many
+from ._labels.annotation import Annotation, Problem, of_analysis
+from ._labels.collection import Collection, PathLike, as_path, read_collection
 from ._measures import measure
 from ._report import Evaluation
 

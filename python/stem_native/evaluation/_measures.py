@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import import_extra
-from ._annotation import Annotation, Pair
+from ._labels.annotation import Annotation, Pair
 
 Doubles = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import import_extra
-from .._formats.text import printable
+from .._writing.text import printable
 from ._report import Evaluation
 
 _LEVELS = {1 / 3: "⅓", 1 / 2: "½", 1: "1", 2: "2", 3: "3"}

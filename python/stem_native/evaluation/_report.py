@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import check_choice
-from .._formats.text import printable, well_formed
-from ._annotation import Problem
+from .._writing.text import printable, well_formed
+from ._labels.annotation import Problem
 from ._measures import MEASURES, RIGHT_OR_WRONG, Doubles, mcnemar
 
 SIGNIFICANCE = 0.01

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._audio import open_audio
-from .._batch.many import MAX_JOBS, cores
-from .._decoder_file import Decoder, paper_decoder, write_decoder
 from .._errors import StemError, check_integer, import_extra
-from .._formats.replace import replacing
-from .._settings import StemSettings
-from .._stem.arguments import check_settings
-from .._stem.octave import Features, octave_factor
-from ._annotation import Problem
-from ._collection import Collection, PathLike, as_path, read_collection
+from .._library.many import MAX_JOBS, cores
+from .._writing.replace import replacing
+from ..methods.stem import StemSettings
+from ..methods.stem._arguments import check_settings
+from ..methods.stem._octave import Features, octave_factor
+from ..methods.stem._octave_decoder import OctaveDecoder, marsyas_decoder, write_decoder
 from ._evaluate import unreadable
+from ._labels.annotation import Problem
+from ._labels.collection import Collection, PathLike, as_path, read_collection
 from ._measures import is_near
 from ._report import align
 
@@ -128,13 +128,13 @@ def train(
         write_decoder(fit(examples, classes), draft)
     return Training(
         confusion=cross_validate(examples, classes),
-        paper_accuracy=100 * float(np.mean(_choices(paper_decoder(), examples) == classes)),
+        paper_accuracy=100 * float(np.mean(_choices(marsyas_decoder(), examples) == classes)),
         left_out=tuple(left_out),
         problems=tuple(problems),
     )
 
 
-def fit(examples: Sequence[Features], classes: Classes) -> Decoder:
+def fit(examples: Sequence[Features], classes: Classes) -> OctaveDecoder:
     """A linear SVM for each pair of classes. Scaling and C = 1 are as in Weka's SMO by default."""
     svm = import_extra("sklearn.svm", "decoder")
     values = np.array(examples)
@@ -149,7 +149,7 @@ def fit(examples: Sequence[Features], classes: Classes) -> Decoder:
         else:
             machine = svm.SVC(kernel="linear", C=1).fit(scaled[chosen], is_faster)
             rows.append((*machine.coef_[0], machine.intercept_[0]))
-    return Decoder(tuple(low), tuple(high), tuple(rows))
+    return OctaveDecoder(tuple(low), tuple(high), tuple(rows))
 
 
 def cross_validate(examples: Sequence[Features], classes: Classes) -> Classes:
@@ -166,7 +166,7 @@ def cross_validate(examples: Sequence[Features], classes: Classes) -> Classes:
     return confusion
 
 
-def _choices(decoder: Decoder, examples: Sequence[Features]) -> Classes:
+def _choices(decoder: OctaveDecoder, examples: Sequence[Features]) -> Classes:
     return np.array([FACTORS.index(octave_factor(e, "svm3", decoder)) for e in examples], np.int64)
 
 

@@ -30,9 +30,9 @@ from .._audio import Audio, Samples, Source, open_audio
 from .._errors import StemError, check_integer
 from .._levels import Preference
 from . import select
-from ._beat_chain import beat_chain
-from ._periodicity import autocorrelation, check_search_range, led_by, near, peaks, related
-from ._recording import Floats, Recording, joined, segments
+from ._dsp.beat_chain import beat_chain
+from ._dsp.periodicity import autocorrelation, check_search_range, led_by, near, peaks, related
+from ._dsp.recording import Floats, Recording, joined, segments
 
 __all__ = ["BeatHistogram", "BeatHistogramSettings", "beat_histogram"]
 

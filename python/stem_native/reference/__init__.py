@@ -1,7 +1,7 @@
 """The core's methods in Python and NumPy alone, to be read beside their papers.
 
 Each function takes the same arguments as its namesake in `stem_native`, and gives the same bits.
-Start with `stem.py`. Where the core has one frame in each SIMD lane, these arrays have frames along
+Start with `stem`. Where the core has one frame in each SIMD lane, these arrays have frames along
 their last axis; and sums are written out in order, since the order decides the last bit.
 """
 

@@ -5,9 +5,14 @@ import pytest
 
 import signals
 from stem_native import StemError, StemSettings, tempo
-from stem_native._decoder_file import Decoder, paper_decoder, read_decoder, write_decoder
-from stem_native._stem.accumulator import Votes, peaks
-from stem_native._stem.octave import Features, octave_factor
+from stem_native.methods.stem._accumulator import Votes, peaks
+from stem_native.methods.stem._octave import Features, octave_factor
+from stem_native.methods.stem._octave_decoder import (
+    OctaveDecoder,
+    marsyas_decoder,
+    read_decoder,
+    write_decoder,
+)
 
 VERSION_1 = {
     "format": "stem-native octave decoder",
@@ -31,7 +36,7 @@ VERSION_1 = {
     ],
 )
 def test_octave_rules(rule, features, factor):
-    assert octave_factor(Features(*features), rule, paper_decoder()) == factor
+    assert octave_factor(Features(*features), rule, marsyas_decoder()) == factor
 
 
 def ranked(lags, width):
@@ -60,7 +65,7 @@ def test_a_stored_decoder_is_used(tmp_path):
 
 
 def test_a_decoder_survives_writing(tmp_path):
-    decoder = Decoder(np.zeros(3), np.ones(3), np.random.default_rng(0).normal(size=(3, 4)))
+    decoder = OctaveDecoder(np.zeros(3), np.ones(3), np.random.default_rng(0).normal(size=(3, 4)))
     write_decoder(decoder, tmp_path / "decoder.json")
     assert read_decoder(tmp_path / "decoder.json") == decoder
 

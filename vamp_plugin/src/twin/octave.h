@@ -13,7 +13,7 @@ struct Features {
   double share_faster, share_at_double, bpm;
 };
 
-// Three linear classifiers over the scaled features, as in python/stem_native/_decoder_file.py.
+// Three linear classifiers over the scaled features, as in python/stem_native/methods/stem.
 struct Decoder {
   double minimum[3], maximum[3];
   double rows[3][4];

@@ -24,8 +24,8 @@ from ..._analysis import Analysis
 from ..._audio import Audio
 from ..._errors import check_choice, check_number
 from ..._levels import Preference
-from .._periodicity import at_level_of, candidates, check_search_range, led_by, windows
-from .._recording import Recording, joined
+from .._dsp.periodicity import at_level_of, candidates, check_search_range, led_by, windows
+from .._dsp.recording import Recording, joined
 from .beats import locate_beats
 from .flux import FRAME_RATE, SAMPLE_RATE, detection_function, spectral_energy_flux
 from .periodicity import ESTIMATORS, MINUTE

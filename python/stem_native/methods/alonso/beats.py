@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._periodicity import peaks
-from .._recording import Floats
+from .._dsp.periodicity import peaks
+from .._dsp.recording import Floats
 
 SEARCH_RADIUS = 0.1  # Δ, in periods
 TEMPO_JUMP = 0.1  # a larger change from one window to the next starts a new phase

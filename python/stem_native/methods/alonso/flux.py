@@ -9,7 +9,7 @@ import scipy.signal
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._audio import Samples
-from .._recording import Floats, frames
+from .._dsp.recording import Floats, frames
 
 SAMPLE_RATE = 16_000
 FRAME_LENGTH = 64

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from .._periodicity import autocorrelation, near, peaks, windows
-from .._recording import Floats
+from .._dsp.periodicity import autocorrelation, near, peaks, windows
+from .._dsp.recording import Floats
 from .flux import FRAME_RATE
 
 MINUTE = 60 * FRAME_RATE  # in frames

@@ -17,8 +17,8 @@ from ..._analysis import Analysis, Candidate
 from ..._audio import Audio
 from ..._errors import StemError, check_choice
 from ..._levels import Preference
-from .._periodicity import led_by, near
-from .._recording import Recording
+from .._dsp.periodicity import led_by, near
+from .._dsp.recording import Recording
 from .features import SAMPLE_RATE, features
 from .members import beatit, davies, ellis, mpeg7
 from .rule import TempoPair, combine

@@ -8,7 +8,7 @@ import scipy.fft
 import scipy.signal
 
 from ..._audio import Samples
-from .._recording import Floats, frames, joined
+from .._dsp.recording import Floats, frames, joined
 
 SAMPLE_RATE = 11_025
 FRAME_LENGTH = 256

@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..._errors import StemError, check_number
-from .._periodicity import near, related
+from .._dsp.periodicity import near, related
 
 
 class TempoPair(NamedTuple):

@@ -24,8 +24,8 @@ from ..._audio import Audio, Source, open_audio
 from ..._errors import check_choice
 from ..._levels import Preference
 from .. import select
-from .._periodicity import at_level_of, candidates, check_search_range, led_by
-from .._recording import Floats, Recording, joined
+from .._dsp.periodicity import at_level_of, candidates, check_search_range, led_by
+from .._dsp.recording import Floats, Recording, joined
 from .flux import FRAME_RATE, SAMPLE_RATE, onset_energy
 from .periodicity import HOP, TEMPI, observations
 from .states import constant_tempo, decode, favourites

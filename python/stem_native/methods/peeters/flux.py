@@ -7,7 +7,7 @@ import scipy.fft
 import scipy.signal
 
 from ..._audio import Samples
-from .._recording import Floats, frames
+from .._dsp.recording import Floats, frames
 
 SAMPLE_RATE = 11_025
 FRAME_LENGTH = 1023

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.fft
 
-from .._periodicity import autocorrelation, windows
-from .._recording import Floats
+from .._dsp.periodicity import autocorrelation, windows
+from .._dsp.recording import Floats
 from .flux import FRAME_RATE
 
 WINDOW = round(8 * FRAME_RATE)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._periodicity import peaks
-from .._recording import Floats
-from .._viterbi import gaussian_steps, viterbi
+from .._dsp.periodicity import peaks
+from .._dsp.recording import Floats
+from .._dsp.viterbi import gaussian_steps, viterbi
 from .periodicity import SPACING, TEMPI
 
 METERS = np.array([22, 23, 32])  # the digits: beats in a group, and parts of a beat

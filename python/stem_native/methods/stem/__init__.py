@@ -4,11 +4,10 @@ Cross-correlation With Pulses", IEEE/ACM TASLP 22(12), 2014, on the compiled cor
 `stem_native.reference.stem` is the same method in NumPy, and gives the same bits.
 """
 
-from ..._settings import StemSettings
-from ._estimate import estimate
-from ._estimate import stages as stages
-from ._functions import generalized_autocorrelation, onset_strength, pulse_scores, window_lags
-from ._stream import Stream
+from typing import TYPE_CHECKING
+
+from ..._lazy import lazy_names
+from ._settings import StemSettings
 
 __all__ = [
     "StemSettings",
@@ -19,3 +18,23 @@ __all__ = [
     "pulse_scores",
     "window_lags",
 ]
+
+# What runs on the core loads on first use, so that the reference can import the rest without it.
+if TYPE_CHECKING:
+    from ._estimate import estimate
+    from ._estimate import stages as stages
+    from ._functions import generalized_autocorrelation, onset_strength, pulse_scores, window_lags
+    from ._stream import Stream
+else:
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            "Stream": "._stream",
+            "estimate": "._estimate",
+            "stages": "._estimate",
+            "generalized_autocorrelation": "._functions",
+            "onset_strength": "._functions",
+            "pulse_scores": "._functions",
+            "window_lags": "._functions",
+        },
+    )

@@ -6,10 +6,10 @@ from ... import _core
 from ..._analysis import Analysis
 from ..._audio import Audio, Samples
 from ..._levels import Preference
-from ..._settings import StemSettings
-from ..._stem.accumulator import Doubles, Votes, peaks
-from ..._stem.octave import Features, features
-from ..._stem.tally import Lags, Tally
+from ._accumulator import Doubles, Votes, peaks
+from ._octave import Features, features
+from ._settings import StemSettings
+from ._tally import Lags, Tally
 
 
 @dataclass(frozen=True, eq=False)

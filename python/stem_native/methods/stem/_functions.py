@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike, NDArray
 from ... import _core
 from ..._audio import Samples
 from ..._audio.arrays import from_array
-from ..._settings import StemSettings
-from ..._stem.arguments import PulseScores, check_lags, check_onsets, check_settings, check_window
+from ._arguments import PulseScores, check_lags, check_onsets, check_settings, check_window
 from ._estimate import run_chain
+from ._settings import StemSettings
 
 
 def onset_strength(

@@ -13,9 +13,9 @@ from ..._audio.arrays import real_array, to_float32
 from ..._audio.stream import check_channels, check_length, check_sample_rate
 from ..._errors import StemError, check_number
 from ..._levels import Preference
-from ..._settings import StemSettings
-from ..._stem.arguments import check_settings
-from ..._stem.tally import Tally
+from ._arguments import check_settings
+from ._settings import StemSettings
+from ._tally import Tally
 
 
 class Stream:

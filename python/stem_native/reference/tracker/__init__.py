@@ -6,8 +6,8 @@ The reasons for its constants stand beside their twins in `cpp/src/tracker`.
 from ..._analysis import Analysis
 from ..._audio import Audio
 from ..._levels import Preference
-from ..._settings import TrackerSettings
-from .._mono import to_mono
+from ...methods.tracker._settings import TrackerSettings
+from .._numerics.mono import to_mono
 from ._decoder import TOO_SHORT, Decoder
 from ._network import run_network
 from ._spectra import spectrogram

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from ..._stem.constants import AUDIO_RATE
+from ...methods._dsp import AUDIO_RATE
 from ._arithmetic import nearest, total
 from ._shape import ENERGY_BLOCK
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._analysis import Analysis, Candidate
 from ..._levels import Preference
-from ..._settings import TrackerSettings
+from ...methods.tracker._settings import TrackerSettings
 from . import _curves, _path
 from ._arithmetic import nearest, probability, ratio, total
 from ._attacks import Attacks

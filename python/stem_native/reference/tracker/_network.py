@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._audio import Samples
-from .._math import log
+from .._numerics.math import log
 from . import _shape as shape
 from ._spectra import Spectra
 from ._weights import Layer, Weights

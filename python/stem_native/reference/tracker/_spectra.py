@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._audio import Samples
-from ..._stem.constants import AUDIO_RATE
-from .._fft import real_fft
-from .._math import ordered_sum
-from .._tables import cos_pi
+from ...methods._dsp import AUDIO_RATE
+from .._numerics.fft import real_fft
+from .._numerics.math import ordered_sum
+from .._numerics.tables import cos_pi
 from ._shape import BANDS, BINS, ENERGY_BLOCK, FRAME_SIZE, HOP, LEAD_FRAMES, PITCH_BINS
 from ._weights import Weights
 

@@ -31,7 +31,7 @@ class Weights(NamedTuple):
 
 @cache
 def shipped() -> Weights:
-    return parse((files("stem_native") / "data" / "tracker_weights.f32").read_bytes())
+    return parse((files("stem_native.methods.tracker") / "weights.f32").read_bytes())
 
 
 def parse(data: bytes) -> Weights:

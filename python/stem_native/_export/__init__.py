@@ -1,0 +1,1 @@
+"""Beats, bars and tempo in the formats of other programs."""

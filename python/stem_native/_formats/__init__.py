@@ -1,1 +1,0 @@
-"""Results out: rows for programs and spreadsheets, beat files, tags and pictures."""

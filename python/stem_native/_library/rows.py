@@ -1,0 +1,108 @@
+"""One line for each file's result: text, JSON, CSV or MIREX."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Callable
+from typing import Any
+
+from .._analysis import Analysis, Candidate
+from .._errors import StemError
+from .._writing.text import printable, spreadsheet_cell, well_formed
+
+CSV_COLUMNS = (
+    *("file", "bpm", "confidence", "beats_per_bar", "subdivision", "steady"),
+    *("duration", "method", "reason", "warnings", "error"),
+)
+_SAME_TEMPO = 0.04  # tempi closer than this, in log tempo, are one
+
+
+def to_row(file: str, result: Analysis | StemError) -> dict[str, Any]:
+    """`file` and every field of the analysis, or `file` and `error`."""
+    if isinstance(result, StemError):
+        cause = str(result).removeprefix(f"{file}: ")
+        return {"file": well_formed(file), "error": well_formed(cause)}
+    return {"file": well_formed(file), **result.to_dict()}
+
+
+def from_row(row: dict[str, Any]) -> Analysis | None:
+    """The analysis in a row, or None if the row holds no whole, well-typed one."""
+
+    def optional(kind: Callable[[Any], object], value: object) -> Any:
+        return None if value is None else kind(value)
+
+    try:
+        found = Analysis(
+            bpm=optional(_positive, row["bpm"]),
+            reason=optional(str, row["reason"]),
+            confidence=float(row["confidence"]),
+            candidates=tuple(
+                Candidate(_positive(c["bpm"]), float(c["strength"]), optional(float, c["phase"]))
+                for c in row["candidates"]
+            ),
+            beats_per_bar=optional(int, row["beats_per_bar"]),
+            subdivision=optional(int, row["subdivision"]),
+            steady=optional(bool, row["steady"]),
+            duration=float(row["duration"]),
+            method=str(row["method"]),
+            warnings=tuple(map(str, row["warnings"])),
+            **{name: row[name] for name in ("beats", "downbeats", "tempo_curve", "grid")},
+        )
+        plain = found.to_dict()
+        json.dumps(plain, allow_nan=False)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return None
+    return found if all(row[name] == value for name, value in plain.items()) else None
+
+
+def json_line(file: str, result: Analysis | StemError) -> str:
+    return json.dumps(to_row(file, result))
+
+
+def text_line(file: str, found: Analysis) -> str:
+    if found.bpm is None:
+        return printable(f"{'no tempo':>10}  {file}  ({found.reason})")
+    return printable(f"{found.bpm:6.2f} BPM  {file}")
+
+
+def csv_line(file: str, result: Analysis | StemError) -> str:
+    row = to_row(file, result)
+    row["warnings"] = "; ".join(row.get("warnings", ()))
+    cells = (row.get(column) for column in CSV_COLUMNS)
+    line = io.StringIO()
+    # Text is always quoted, so that a semicolon in a name starts no cell in any locale.
+    csv.writer(line, quoting=csv.QUOTE_NONNUMERIC, lineterminator="").writerow(
+        spreadsheet_cell(cell) if isinstance(cell, str) else cell for cell in cells
+    )
+    return line.getvalue()
+
+
+def mirex_line(found: Analysis) -> str:
+    """The slow tempo, the fast tempo and the slow one's share of the strength; zeros for none."""
+    if found.bpm is None:
+        return "0.00\t0.00\t0.00"
+    slow, fast = sorted(two_tempi(found.bpm, found.candidates), key=lambda c: c.bpm)
+    total = slow.strength + fast.strength
+    return f"{slow.bpm:.2f}\t{fast.bpm:.2f}\t{slow.strength / total if total else 0.5:.2f}"
+
+
+def two_tempi(bpm: float, candidates: tuple[Candidate, ...]) -> tuple[Candidate, Candidate]:
+    """The reported tempo, and the best candidate that is another tempo."""
+
+    def distance(candidate: Candidate) -> float:
+        return abs(math.log(candidate.bpm / bpm))
+
+    nearest = min(candidates, key=distance, default=Candidate(bpm, 1.0))
+    # Where a hint has moved the tempo off every candidate, it takes the winner's strength.
+    own = nearest if distance(nearest) < _SAME_TEMPO else candidates[0]
+    others = [candidate for candidate in candidates if candidate is not own]
+    distinct = [candidate for candidate in others if distance(candidate) >= _SAME_TEMPO]
+    octave = Candidate(bpm / 2 if bpm >= 120 else bpm * 2, 0.0)
+    return own._replace(bpm=bpm), (distinct or others or [octave])[0]
+
+
+def _positive(value: Any) -> float:
+    if not float(value) > 0:
+        raise ValueError(value)
+    return float(value)

@@ -1,0 +1,142 @@
+"""The picture: waveform with beats and bars, tempogram, candidates and tempo curve."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import NullLocator
+
+from .._analysis import Analysis
+from .._bars import count_beats
+from .._writing.replace import replacing
+from .._writing.text import printable
+from .measure import Measurements, Outline
+from .stages import draw_stages
+from .style import BAR, BEAT, FAINT, INK, SETTINGS, SOUND, say_empty, time_axis
+
+EXTENSIONS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
+
+_LAYOUT: Any = [["close-up"] * 2, ["whole", "."], ["tempogram", "candidates"], ["curve", "."]]
+_MAX_MARKS = 160  # more beats than this across the page would be a solid band
+_MAX_NAME = 60
+_TEMPO_TICKS = (10, 20, 30, 40, 60, 80, 100, 120, 160, 200, 240, 320, 480, 640)
+
+
+def draw(name: str, found: Analysis, measured: Measurements) -> Figure:
+    with matplotlib.rc_context(SETTINGS):
+        has_stages = found.method == "stem"
+        layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.07)
+        figure = Figure(figsize=(11, 9.8 if has_stages else 7.4), dpi=130, layout=layout)
+        grid = figure.add_gridspec(2, 1, height_ratios=[3, 1]) if has_stages else None
+        top = figure.add_subfigure(grid[0]) if grid else figure
+        axes = top.subplot_mosaic(_LAYOUT, width_ratios=[5, 1], height_ratios=[1.5, 1, 3, 1.1])
+        figure.suptitle(_title(name, found), x=0.01, ha="left", size=13, weight="bold")
+        _close_up(axes["close-up"], found, measured.close_up)
+        _whole(axes["whole"], found, measured)
+        _tempogram(axes["tempogram"], found, measured)
+        _candidates(axes["candidates"], found, axes["tempogram"])
+        _curve(axes["curve"], found, measured.whole.span)
+        if grid:
+            draw_stages(figure.add_subfigure(grid[1]), found, measured)
+    return figure
+
+
+def save(figure: Figure, path: str) -> None:
+    with replacing(path) as draft, matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(draft, format=Path(path).suffix[1:].lower())
+
+
+def _title(name: str, found: Analysis) -> str:
+    name = printable(name)
+    if len(name) > _MAX_NAME:
+        name = name[: _MAX_NAME - 1] + "…"
+    if found.bpm is None:
+        return f"{name}: no tempo ({found.method})\n{found.reason}"
+    bars = f", {found.beats_per_bar} beats a bar" if found.beats_per_bar else ""
+    return f"{name}: {found.bpm:.2f} BPM{bars} ({found.method}, confidence {found.confidence:.2f})"
+
+
+def _waveform(axes: Axes, outline: Outline) -> None:
+    peaks = outline.peaks / (outline.peaks.max() or 1)
+    axes.fill_between(outline.times, -peaks, peaks, color=SOUND, linewidth=0.3)
+    axes.set(ylim=(-1.05, 1.45), yticks=[])
+    axes.spines["left"].set_visible(False)
+    time_axis(axes, outline.span)
+
+
+def _close_up(axes: Axes, found: Analysis, outline: Outline) -> None:
+    _waveform(axes, outline)
+    marks = (
+        "Beats and bars" if len(found.downbeats) else "Beats" if len(found.beats) else "Waveform"
+    )
+    axes.set_title(f"{marks}, close up")
+    for beat in count_beats(found):
+        if outline.span[0] <= beat.time <= outline.span[1]:
+            colour, width = (BAR, 1.8) if beat.position == 1 else (BEAT, 0.9)
+            axes.vlines(beat.time, -1.05, 1.05, colour, linewidth=width)
+            if beat.position:
+                axes.text(beat.time, 1.12, beat.label, color=colour, ha="center", size=8.5)
+
+
+def _whole(axes: Axes, found: Analysis, measured: Measurements) -> None:
+    _waveform(axes, measured.whole)
+    axes.set_title("Waveform")
+    axes.axvspan(*measured.close_up.span, color=INK, alpha=0.08, linewidth=0)
+    for times, colour, top in ((found.beats, BEAT, 1.25), (found.downbeats, BAR, 1.45)):
+        if len(times) <= _MAX_MARKS:
+            axes.vlines(times, 1.05, top, colour, linewidth=0.9)
+
+
+def _tempogram(axes: Axes, found: Analysis, measured: Measurements) -> None:
+    tempi = [found.bpm or 120, *(candidate.bpm for candidate in found.candidates)]
+    slowest, fastest = min(45, 0.9 * min(tempi)), max(270, 1.1 * max(tempi))
+    times, rows, strength = measured.tempogram(slowest, fastest)
+    if len(times):
+        axes.pcolormesh(times, rows, strength, cmap="Blues", vmin=0, vmax=1, rasterized=True)
+    else:
+        say_empty(axes, "too short")
+    axes.plot(*found.tempo_curve.T, color=BAR, linewidth=1.2)
+    axes.set(title="Tempogram", ylabel="BPM", yscale="log")
+    axes.set_yticks(_TEMPO_TICKS, map(str, _TEMPO_TICKS))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.set_ylim(slowest, fastest)
+    time_axis(axes, measured.whole.span)
+
+
+def _candidates(axes: Axes, found: Analysis, tempogram: Axes) -> None:
+    axes.set_yscale("log")  # sharing alone would not move the marks
+    axes.sharey(tempogram)
+    axes.tick_params(labelleft=False)
+    strongest = max((candidate.strength for candidate in found.candidates), default=0) or 1
+    axes.set(title="Candidates", xlim=(0, 1.6 * strongest))
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(1, 1.6 * strongest)])
+    labelled: list[float] = []
+    for bpm, strength, _ in found.candidates:
+        has_room = not any(np.isclose(labelled, bpm, rtol=0.06))
+        colour = BAR if has_room and np.isclose(bpm, found.bpm or 0, rtol=0.02) else BEAT
+        axes.hlines(bpm, 0, strength, colour, linewidth=4)
+        if has_room:
+            axes.text(strength, bpm, f" {bpm:.1f}", color=colour, va="center")
+            labelled.append(bpm)
+    if not found.candidates:
+        say_empty(axes, "none")
+
+
+def _curve(axes: Axes, found: Analysis, span: tuple[float, float]) -> None:
+    axes.set(title="Tempo curve", ylabel="BPM")
+    time_axis(axes, span)
+    if found.bpm is None or not len(found.tempo_curve):
+        axes.set_yticks([])
+        say_empty(axes, f"{found.method} gives none" if found.bpm else "none")
+        return
+    axes.axhline(found.bpm, color=FAINT, linewidth=0.8, linestyle=":")
+    axes.plot(*found.tempo_curve.T, color=BAR, linewidth=1.5)
+    low, high = np.percentile([found.bpm, *found.tempo_curve[:, 1]], [0, 100])
+    margin = max(2, (high - low) / 10)  # or mere jitter would look like drift
+    axes.set_ylim(low - margin, high + margin)

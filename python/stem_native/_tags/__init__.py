@@ -1,0 +1,1 @@
+"""Reading and writing the tags of audio files."""

@@ -1,0 +1,1 @@
+"""Reading labels and estimates in any format, and pairing them with recordings."""

@@ -1,0 +1,1 @@
+"""The core's arithmetic, transforms and resampler, which both methods stand on."""

@@ -1,0 +1,118 @@
+import io
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import jams
+import mido
+import mir_eval
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stem_native import Analysis
+from stem_native._audio import open_audio
+from stem_native._export.beats import FORMATS, Export
+from stem_native._export.clicks import write_clicks
+
+POSITIONS = [2, 3, 1] * 4 + [2, 3]
+
+
+def exported(format, found):
+    return FORMATS[format](Export(found, "a <&> $.mp3", 48000))
+
+
+def as_text(format, found):
+    return io.StringIO(exported(format, found).decode())
+
+
+def test_mir_eval_reads_the_text_formats(waltz):
+    assert mir_eval.io.load_events(as_text("text", waltz)).tolist() == waltz.beats.tolist()
+    assert mir_eval.io.load_events(as_text("downbeats", waltz)).tolist() == [1.75, 3.25, 4.75, 6.25]
+    times, positions = mir_eval.io.load_labeled_events(as_text("positions", waltz))
+    assert (times.tolist(), list(map(int, positions))) == (waltz.beats.tolist(), POSITIONS)
+
+
+def test_audacity_labels_are_points_named_by_bar_and_beat(waltz):
+    assert as_text("audacity", waltz).read().splitlines()[1:3] == [
+        "1.250000\t1.250000\t0.3",
+        "1.750000\t1.750000\t1.1",
+    ]
+    no_bars = replace(waltz, downbeats=[], beats_per_bar=None)
+    assert as_text("audacity", no_bars).read().split()[2:9:3] == ["1", "2", "3"]
+
+
+def test_the_sonic_visualiser_layer_counts_in_the_files_frames(waltz):
+    layer = ElementTree.fromstring(exported("sonic-visualiser", waltz))
+    assert layer.find("data/model").get("sampleRate") == "48000"
+    assert layer.findall("data/dataset/point")[2].attrib == {"frame": "84000", "label": "1.1"}
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_jams_validates(waltz, nothing):
+    beats, tempo = jams.load(as_text("jams", waltz), strict=True).annotations
+    assert [(b.time, b.value) for b in beats] == list(zip(waltz.beats, POSITIONS, strict=True))
+    assert [(t.value, t.confidence) for t in tempo] == [(120, 0.9)]
+    assert not any(a.data for a in jams.load(as_text("jams", nothing), strict=True).annotations)
+
+
+def read_midi(found):
+    """The notes' times in seconds, their ticks, the bar lines' ticks, and the tempi."""
+    midi = mido.MidiFile(file=io.BytesIO(exported("midi", found)))
+    seconds = np.cumsum([message.time for message in midi])
+    seconds = seconds[[message.type == "note_on" for message in midi]]
+    merged = mido.merge_tracks(midi.tracks)
+    timed = list(zip(np.cumsum([m.time for m in merged]).tolist(), merged, strict=True))
+    ticks = [tick for tick, m in timed if m.type == "note_on"]
+    signatures = {tick: m.numerator for tick, m in timed if m.type == "time_signature"}
+    lines, length = [0], 4
+    while lines[-1] < max(ticks, default=0):
+        length = signatures.pop(lines[-1], length)
+        lines.append(lines[-1] + length * midi.ticks_per_beat)
+    assert set(signatures) <= {lines[-1]}  # none fell in the middle of a bar
+    return seconds, ticks, lines, [mido.tempo2bpm(m.tempo) for m in merged if m.type == "set_tempo"]
+
+
+def test_a_steady_piece_has_one_midi_tempo_after_its_lead_in(waltz, nothing):
+    _, ticks, lines, tempi = read_midi(waltz)
+    assert tempi == [160, 120]
+    assert ticks == list(range(2 * 960, 16 * 960, 960))
+    assert lines[:5] == [960 * quarter for quarter in (0, 1, 4, 7, 10)]
+    assert read_midi(nothing)[1] == []
+
+
+@given(
+    first=st.floats(0, 60),
+    gaps=st.lists(st.floats(0.25, 1.2) | st.just(40.0), min_size=8, max_size=60),
+    upbeats=st.integers(0, 3),
+    bar=st.sampled_from([3, 4, 7]),
+)
+def test_midi_beats_and_bars_land_on_the_musics(first, gaps, upbeats, bar):
+    beats = np.cumsum([first, *gaps])
+    found = Analysis(
+        bpm=120,
+        beats=beats,
+        downbeats=beats[upbeats::bar],
+        beats_per_bar=bar,
+        duration=1,
+        method="",
+    )
+    seconds, ticks, lines, _ = read_midi(found)
+    np.testing.assert_allclose(seconds, beats, atol=0.0015)
+    assert all(tick % 960 == 0 for tick in ticks[1:])
+    assert {tick // 960 * 960 for tick in ticks[upbeats::bar]} <= set(lines)
+
+
+def test_clicks_fall_on_the_beats_and_are_higher_on_downbeats(waltz, tmp_path):
+    rate, path = 116_500, tmp_path / "clicks.wav"  # so that one click straddles two blocks
+    with open_audio(np.full((2, 8 * rate), 0.2, np.float32), rate, start=1) as audio:
+        write_clicks(audio, waltz, str(path))
+    mix, written_rate = soundfile.read(path)
+    assert (mix.shape, written_rate) == ((7 * rate, 2), rate)
+    clicks = mix[:, 0] - 0.1
+    sounds = [clicks[round((t - 1) * rate) :][: rate // 25] for t in waltz.beats[1:]]
+    pitches = [25 * np.abs(np.fft.rfft(sound)).argmax() for sound in sounds]
+    assert pitches == [1600 if position == 1 else 1000 for position in POSITIONS[1:]]
+    np.testing.assert_array_equal(sounds[0], sounds[2])
+    assert np.sum(clicks**2) == pytest.approx(np.sum(np.square(sounds)), rel=1e-4)

@@ -1,0 +1,141 @@
+import itertools
+import multiprocessing
+import os
+import signal
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from media import save_drums
+from stem_native import Analysis, StemError, analyze, analyze_many
+from stem_native._cli import main
+from stem_native._library import task
+from stem_native._library.pool import on_pool
+
+
+@pytest.fixture(scope="module")
+def songs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("songs")
+    return [save_drums(folder / f"{bpm}.wav", bpm) for bpm in range(90, 150, 10)]
+
+
+@pytest.fixture(scope="module")
+def expected(songs):
+    return [(song, analyze(song, method="stem")) for song in songs]
+
+
+@pytest.mark.parametrize("jobs", [1, 2, None])
+def test_results_come_in_order_and_a_bad_file_stops_no_other(jobs, songs, expected):
+    results = list(analyze_many([songs[0], "missing.mp3", 7, *songs[1:]], jobs=jobs, method="stem"))
+    (_, missing), (_, number) = results.pop(1), results.pop(1)
+    assert results == expected
+    assert isinstance(missing, StemError)
+    assert str(missing) == "missing.mp3: no such file or directory"
+    assert str(number) == "analyze_many takes paths, not int"
+
+
+def test_workers_are_spawned_where_forking_is_unsafe(songs, expected):
+    with ThreadPoolExecutor(1) as thread:
+        results = thread.submit(lambda: list(analyze_many(songs, jobs=2, method="stem")))
+        assert results.result() == expected
+
+
+def test_any_executor_will_do(songs, expected):
+    spawn = multiprocessing.get_context("spawn")
+    for executor in (ThreadPoolExecutor(2), ProcessPoolExecutor(1, spawn)):
+        with executor:
+            assert list(analyze_many(songs, executor=executor, method="stem")) == expected
+
+
+def test_an_executor_that_is_shut_down_gives_an_error_for_each_file(songs):
+    (executor := ThreadPoolExecutor(1)).shutdown()
+    errors = [str(error) for _, error in analyze_many(songs, executor=executor, method="stem")]
+    assert [error.partition(": two workers failed")[0] for error in errors] == list(map(str, songs))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"jobs": 0}, {"method": "x"}, {"hint": -1}, {"start": -1}, {"jobs": 1, "executor": object()}],
+)
+def test_bad_options_are_refused_by_the_call(options):
+    with pytest.raises(StemError):
+        analyze_many([], **options)
+
+
+def test_one_path_is_not_a_list():
+    with pytest.raises(StemError, match="list of paths"):
+        analyze_many("song.mp3")
+
+
+def test_an_unexpected_failure_is_one_files_error(songs, monkeypatch):
+    monkeypatch.setattr(task, "analyze", lambda path, **_: 1 / 0)
+    [(_, error)] = analyze_many(songs[:1], method="stem")
+    assert str(error) == f"{songs[0]}: unexpected ZeroDivisionError: division by zero"
+
+
+def fragile_work(path):
+    """Stands in for a decoder that crashes: on "always" each time, on "once" the first time."""
+    path = Path(path)
+    is_first_try = not path.exists()
+    with path.open("a") as log:
+        log.write("x")
+    if path.name == "always" or (path.name == "once" and is_first_try):
+        os.kill(os.getpid(), signal.SIGKILL)
+    if path.name == "slow":
+        time.sleep(600)
+    return Analysis(duration=0, method=path.name)
+
+
+def test_a_crashed_worker_loses_and_doubles_nothing(tmp_path):
+    paths = [tmp_path / name for name in ("a", "once", "b", "always", "c", "d")]
+    results = dict(on_pool(iter(paths), fragile_work, 2))
+    assert list(results) == paths
+    assert "always: two workers failed on it (exit code -9)" in str(results.pop(paths[3]))
+    assert [found.method for found in results.values()] == ["a", "once", "b", "c", "d"]
+    assert [len(path.read_text()) for path in paths] == [1, 2, 1, 2, 1, 1]
+
+
+def test_leaving_early_ends_busy_workers_and_reads_no_further(tmp_path):
+    results = on_pool(
+        itertools.chain([tmp_path / "a"], itertools.repeat(tmp_path / "slow")), fragile_work, 2
+    )
+    assert next(results)[1].method == "a"
+    results.close()
+    assert multiprocessing.active_children() == []
+
+
+def local_cluster(**options):
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        worker_dashboard_address="127.0.0.1:0",
+        threads_per_worker=1,
+        protocol="tcp://",
+        **options,
+    )
+
+
+@pytest.mark.slow
+def test_a_dask_worker_that_is_ended_mid_run_loses_and_doubles_nothing(songs, expected):
+    with local_cluster(n_workers=2) as cluster, cluster.get_client() as client:
+        victim = next(iter(client.run(os.getpid).values()))
+        results = analyze_many(songs * 40, executor=client.get_executor(pure=False), method="stem")
+        seen = [next(results)]
+        assert any(client.processing().values())
+        os.kill(victim, signal.SIGKILL)
+        assert [*seen, *results] == expected * 40
+
+
+@pytest.mark.slow
+def test_the_command_runs_on_a_dask_cluster(songs, capsys):
+    arguments = [*map(str, songs), "missing.mp3", "--format", "json", "--method", "stem"]
+    assert main([*arguments, "--jobs", "1"]) == 1
+    alone = capsys.readouterr().out
+    with local_cluster(n_workers=1) as cluster:
+        assert main([*arguments, "--scheduler", cluster.scheduler_address]) == 1
+    assert capsys.readouterr().out == alone
