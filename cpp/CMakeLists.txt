@@ -26,16 +26,19 @@ function(stem_configure target)
 endfunction()
 
 add_library(stem_core STATIC
-  src/autocorrelation.cpp
-  src/beat_period.cpp
-  src/beats.cpp
-  src/chain.cpp
-  src/downmix.cpp
-  src/fft.cpp
-  src/onset_strength.cpp
-  src/pulse_trains.cpp
-  src/resampler.cpp
-  src/settings.cpp
+  src/dsp/downmix.cpp
+  src/dsp/fft.cpp
+  src/dsp/resampler.cpp
+  src/percival/accumulator.cpp
+  src/percival/autocorrelation.cpp
+  src/percival/beat_period.cpp
+  src/percival/beats.cpp
+  src/percival/candidates.cpp
+  src/percival/chain.cpp
+  src/percival/octave.cpp
+  src/percival/onset_strength.cpp
+  src/percival/pulse_trains.cpp
+  src/percival/settings.cpp
   src/simd.cpp
   src/tracker/attacks.cpp
   src/tracker/bars.cpp
@@ -52,6 +55,7 @@ set_target_properties(stem_core PROPERTIES EXPORT_NAME core)
 stem_configure(stem_core)
 target_include_directories(stem_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/compat>
   $<INSTALL_INTERFACE:include>)
 
 # The tracker's weights are embedded, as the 32-bit words of the little-endian file.
@@ -60,6 +64,17 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${weights}")
 file(READ "${weights}" words HEX)
 string(REGEX REPLACE "(..)(..)(..)(..)" "0x\\4\\3\\2\\1,\n" words "${words}")
 file(GENERATE OUTPUT tracker_weights.inc CONTENT "${words}")
+
+# The octave decoder's weights are embedded from the file that Python reads, as an initialiser.
+set(decoder "${PROJECT_SOURCE_DIR}/python/stem_native/methods/stem/octave_decoder.json")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${decoder}")
+file(READ "${decoder}" json)
+string(JSON minimum GET "${json}" minimum)
+string(JSON maximum GET "${json}" maximum)
+string(JSON rows GET "${json}" rows)
+string(REPLACE "[" "{" fields "${minimum},\n${maximum},\n${rows}\n")
+string(REPLACE "]" "}" fields "${fields}")
+file(GENERATE OUTPUT octave_decoder.inc CONTENT "${fields}")
 target_include_directories(stem_core PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 
 # Compiles the kernels once more, as the table stem::<level>_kernels. No other file gets these options.
@@ -87,7 +102,7 @@ include(GNUInstallDirs)
 set(package "${CMAKE_INSTALL_LIBDIR}/cmake/stem")
 write_basic_package_version_file(stem-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(TARGETS stem_core EXPORT stem ARCHIVE COMPONENT core)
-install(DIRECTORY include/stem DESTINATION include COMPONENT core)
+install(DIRECTORY include/stem compat/stem DESTINATION include COMPONENT core)
 install(EXPORT stem NAMESPACE stem:: FILE stem-config.cmake DESTINATION "${package}" COMPONENT core)
 install(FILES "${CMAKE_CURRENT_BINARY_DIR}/stem-config-version.cmake"
   DESTINATION "${package}" COMPONENT core)

@@ -11,10 +11,7 @@ add_library(stem_plugin MODULE
   src/library.cpp
   src/outputs.cpp
   src/stem_plugin.cpp
-  src/tracker_plugin.cpp
-  src/twin/accumulator.cpp
-  src/twin/candidates.cpp
-  src/twin/octave.cpp)
+  src/tracker_plugin.cpp)
 stem_configure(stem_plugin)
 target_link_libraries(stem_plugin PRIVATE stem::core vamp_sdk)
 
@@ -32,18 +29,6 @@ else()
   target_link_options(stem_plugin PRIVATE
     "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 endif()
-
-# The octave decoder's weights are embedded from the file that Python reads, as an initialiser.
-set(decoder "${PROJECT_SOURCE_DIR}/python/stem_native/methods/stem/octave_decoder.json")
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${decoder}")
-file(READ "${decoder}" json)
-string(JSON minimum GET "${json}" minimum)
-string(JSON maximum GET "${json}" maximum)
-string(JSON rows GET "${json}" rows)
-string(REPLACE "[" "{" fields "${minimum},\n${maximum},\n${rows}\n")
-string(REPLACE "]" "}" fields "${fields}")
-file(GENERATE OUTPUT octave_decoder.inc CONTENT "${fields}")
-target_include_directories(stem_plugin PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 
 if(STEM_PYTHON)
   set(folder stem_native/_vamp)  # `stem-tempo plugin install` copies from here

@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "stem/downmix.h"
+#include "stem/dsp/downmix.h"
 #include "stem/error.h"
 
 namespace stem::bindings {

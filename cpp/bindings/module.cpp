@@ -5,8 +5,8 @@
 #include <mutex>
 
 #include "arrays.h"
-#include "stem/beats.h"
-#include "stem/chain.h"
+#include "stem/percival/beats.h"
+#include "stem/percival/chain.h"
 #include "stem/tracker/tracker.h"
 
 namespace stem::bindings {

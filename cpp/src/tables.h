@@ -1,5 +1,5 @@
 // The functions that tables are made from. They are series in double, using + - * / alone, because
-// the C library's last bit differs between platforms. reference/_tables.py does the same steps.
+// the C library's last bit differs between platforms. The reference does the same steps.
 
 #pragma once
 

@@ -11,7 +11,7 @@
 #include <initializer_list>
 #include <vector>
 
-#include "stem/downmix.h"
+#include "stem/dsp/downmix.h"
 
 #define REQUIRE(condition)                                                         \
   if (!(condition)) {                                                              \

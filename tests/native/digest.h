@@ -5,7 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "stem/chain.h"
+#include "stem/percival/beats.h"
+#include "stem/percival/chain.h"
 #include "stem/tracker/tracker.h"
 
 namespace stem::testing {

@@ -6,8 +6,8 @@
 #include <exception>
 #include <utility>
 
+#include "stem/dsp/resampler.h"
 #include "stem/error.h"
-#include "stem/resampler.h"
 
 namespace stem::plugin {
 namespace {

@@ -12,7 +12,7 @@
 #include <memory>
 #include <string>
 
-#include "stem/downmix.h"
+#include "stem/dsp/downmix.h"
 #include "stem/levels.h"
 
 namespace stem::plugin {

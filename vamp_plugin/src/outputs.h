@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "stem/beats.h"
+#include "stem/local_tempo.h"
 
 namespace stem::plugin {
 

@@ -4,10 +4,9 @@
 #include <iterator>
 
 #include "outputs.h"
-#include "stem/beats.h"
-#include "stem/chain.h"
-#include "twin/accumulator.h"
-#include "twin/candidates.h"
+#include "stem/percival/beats.h"
+#include "stem/percival/candidates.h"
+#include "stem/percival/chain.h"
 
 namespace stem::plugin {
 namespace {
@@ -15,10 +14,6 @@ namespace {
 enum OutputIndex { kTempo, kBeats, kTempoCurve, kCandidates, kOnsets, kTempogram };
 
 constexpr double kWindowRate = kOnsetRate / kWindowHop;
-
-constexpr twin::Decoder kPaperDecoder = {
-#include "octave_decoder.inc"
-};
 
 Output at_fixed_rate(Output output, double rate) {
   output.sampleType = Output::FixedSampleRate;
@@ -55,7 +50,7 @@ Output tempogram_output() {
   return at_fixed_rate(output, kWindowRate);
 }
 
-Feature candidate_feature(const twin::Candidate& candidate) {
+Feature candidate_feature(const TempoCandidate& candidate) {
   const auto [bpm, strength] = candidate;
   return feature_at(0, {static_cast<float>(bpm), static_cast<float>(strength)},
                     tempo_label(bpm) + " (" + std::to_string(std::lround(100 * strength)) + " %)");
@@ -77,10 +72,10 @@ class StemPlugin::ChainRun final : public Run {
   FeatureSet finish(double duration) override {
     chain_.finish();
     FeatureSet features = take_stages();
-    const auto rule = static_cast<int>(plugin_.getParameter("octave-rule"));
-    const std::vector<twin::Candidate> candidates =
-        twin::candidates(twin::accumulate_votes(lags_, settings_.max_lag()),
-                         static_cast<twin::OctaveRule>(rule), kPaperDecoder, plugin_.preference());
+    settings_.octave_rule =
+        static_cast<OctaveRule>(static_cast<int>(plugin_.getParameter("octave-rule")));
+    const std::vector<TempoCandidate> candidates =
+        tempo_candidates(lags_, settings_, plugin_.preference());
     if (candidates.empty()) return features;
 
     const double bpm = candidates.front().bpm;
@@ -90,7 +85,7 @@ class StemPlugin::ChainRun final : public Run {
       features[kBeats].push_back(feature_at(beats.times[i], {}, std::to_string(i + 1)));
     }
     features[kTempoCurve] = tempo_curve_features(beats.tempo_curve);
-    for (const twin::Candidate& candidate : candidates) {
+    for (const TempoCandidate& candidate : candidates) {
       features[kCandidates].push_back(candidate_feature(candidate));
     }
     return features;
@@ -118,7 +113,7 @@ class StemPlugin::ChainRun final : public Run {
   }
 
   const StemPlugin& plugin_;
-  const Settings settings_;
+  Settings settings_;
   Chain chain_;
   std::vector<float> onsets_;
   std::vector<int> lags_;
@@ -132,7 +127,7 @@ StemPlugin::ParameterList StemPlugin::getParameterDescriptors() const {
       "base keeps the tempo voted for, heur doubles it below 71.9 BPM, and svm3 lets a classifier "
       "halve or double it.";
   rule.valueNames = {"base", "heur", "svm3"};
-  rule.maxValue = rule.defaultValue = static_cast<float>(twin::OctaveRule::kSvm3);
+  rule.maxValue = rule.defaultValue = static_cast<float>(OctaveRule::kSvm3);
   rule.isQuantized = true;
   rule.quantizeStep = 1;
 

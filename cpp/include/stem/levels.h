@@ -10,6 +10,9 @@
 
 namespace stem {
 
+// Two tempi within this share of each other count as the same.
+inline constexpr double kTempoTolerance = 0.04;
+
 // The level that the user wants, in BPM; 0 means not set. It never changes which pulse is found.
 struct Preference {
   double min_bpm = 0;

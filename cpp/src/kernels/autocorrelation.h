@@ -5,7 +5,7 @@
 #include "fft.h"
 #include "frames.h"
 #include "math.h"
-#include "stem/settings.h"
+#include "stem/percival/settings.h"
 
 namespace stem {
 namespace {

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "stem/settings.h"
+#include "stem/percival/settings.h"
 #include "vector.h"
 
 namespace stem {

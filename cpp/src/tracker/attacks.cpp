@@ -1,6 +1,6 @@
 #include "attacks.h"
 
-#include "stem/settings.h"
+#include "stem/dsp/audio_rate.h"
 #include "stem/tracker/shape.h"
 
 namespace stem::tracker {

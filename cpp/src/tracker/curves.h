@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "stem/beats.h"
+#include "stem/local_tempo.h"
 
 namespace stem::tracker {
 

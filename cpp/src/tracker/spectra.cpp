@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "../tables.h"
-#include "stem/settings.h"
+#include "stem/dsp/audio_rate.h"
 #include "weights.h"
 
 namespace stem::tracker {

@@ -14,7 +14,7 @@
 #include <deque>
 #include <vector>
 
-#include "stem/fft.h"
+#include "stem/dsp/fft.h"
 #include "stem/simd.h"
 #include "stem/tracker/shape.h"
 

@@ -19,9 +19,9 @@
 #include <string>
 #include <vector>
 
-#include "stem/beats.h"
+#include "stem/dsp/mono.h"
 #include "stem/levels.h"
-#include "stem/mono.h"
+#include "stem/local_tempo.h"
 #include "stem/tracker/spectra.h"
 
 namespace stem::tracker {

@@ -1,4 +1,4 @@
-"""The sizes that the paper fixes. `cpp/include/stem/settings.h` has the same."""
+"""The sizes that the paper fixes. `cpp/include/stem/percival/settings.h` has the same."""
 
 from .._dsp import AUDIO_RATE
 

@@ -1,4 +1,4 @@
-"""Any audio to mono at 44.1 kHz. `downmix.h` and `resampler.h` in `cpp/include/stem` say why."""
+"""Any audio to mono at 44.1 kHz. The headers in `cpp/include/stem/dsp` say why."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The tempo curve and the beats, which go beyond the paper. `cpp/include/stem/beats.h` explains."""
+"""The tempo curve and beats, beyond the paper. `cpp/include/stem/percival/beats.h` explains."""
 
 import math
 

@@ -1,0 +1,5 @@
+// The path that this header had in version 0.1.
+
+#pragma once
+
+#include "stem/percival/pulse_trains.h"
