@@ -1,0 +1,42 @@
+"""The check that a slip of the hand destroys nothing: a file is replaced only by its own kind."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from .._errors import StemError, describe
+
+HEAD_BYTES = 4096
+
+
+class Kind(NamedTuple):
+    """A kind of file, such as "a picture". `matches` is given a file's first `HEAD_BYTES`."""
+
+    name: str
+    matches: Callable[[bytes], object]
+
+
+def check_replaceable(path: str, kind: Kind) -> None:
+    """Refuse to write to `path` unless it is new, empty, a device, or already of `kind`.
+
+    Call it before the work, so that a path that cannot be written costs no time either.
+    """
+    try:
+        file = Path(os.path.realpath(path))
+        if file.is_dir():
+            raise StemError(f"{path}: cannot write: it is a folder")
+        if not Path(path).exists() and not file.parent.is_dir():
+            raise StemError(f"{path}: cannot write: no such folder")
+        if not file.is_file():
+            return
+        if not os.access(file, os.W_OK):
+            raise StemError(f"{path}: the file is read-only")
+        with file.open("rb") as old:
+            head = old.read(HEAD_BYTES)
+    except (OSError, ValueError) as error:
+        raise StemError(f"{path}: cannot write: {describe(error)}") from error
+    if head and not kind.matches(head):
+        raise StemError(
+            f"{path}: it is not {kind.name}, so it was left alone; delete it or choose another name"
+        )
