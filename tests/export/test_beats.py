@@ -1,4 +1,6 @@
+import csv
 import io
+import json
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -13,14 +15,14 @@ from hypothesis import strategies as st
 
 from stem_native import Analysis
 from stem_native._audio import open_audio
-from stem_native._export.beats import FORMATS, Export
+from stem_native._export import Export, format_of, render
 from stem_native._export.clicks import write_clicks
 
 POSITIONS = [2, 3, 1] * 4 + [2, 3]
 
 
-def exported(format, found):
-    return FORMATS[format](Export(found, "a <&> $.mp3", 48000))
+def exported(format, found, **options):
+    return render(format, Export(found, "a <&> $.mp3", 48000, **options))
 
 
 def as_text(format, found):
@@ -32,6 +34,31 @@ def test_mir_eval_reads_the_text_formats(waltz):
     assert mir_eval.io.load_events(as_text("downbeats", waltz)).tolist() == [1.75, 3.25, 4.75, 6.25]
     times, positions = mir_eval.io.load_labeled_events(as_text("positions", waltz))
     assert (times.tolist(), list(map(int, positions))) == (waltz.beats.tolist(), POSITIONS)
+
+
+def test_the_table_gives_each_beats_place_and_bar(waltz, nothing):
+    rows = list(csv.DictReader(as_text("csv", waltz)))
+    assert [float(row["time"]) for row in rows] == waltz.beats.tolist()
+    assert [int(row["position"]) for row in rows] == POSITIONS
+    assert [int(row["bar"]) for row in rows[:6]] == [0, 0, 1, 1, 1, 2]
+    assert exported("csv", nothing) == b"time,position,bar\n"
+
+
+def test_json_is_the_analysis_at_its_own_times(waltz):
+    assert json.loads(exported("json", waltz, shift=30)) == {
+        "file": "a <&> $.mp3",
+        **waltz.to_dict(),
+    }
+
+
+def test_a_shift_moves_the_beats_but_none_before_the_start(waltz):
+    assert exported("positions", waltz, shift=25).startswith(b"0.775000\t2\n")
+    assert exported("positions", waltz, shift=-800).startswith(b"0.450000\t3\n0.950000\t1\n")
+
+
+def test_the_extension_names_the_format():
+    names = ["a.JSON", "a.csv", "b.c.mid", "a.txt", "csv", None]
+    assert list(map(format_of, names)) == ["json", "csv", "midi", "text", "text", "text"]
 
 
 def test_audacity_labels_are_points_named_by_bar_and_beat(waltz):

@@ -15,7 +15,7 @@ import pytest
 
 import stem_native
 from stem_native import Analysis, Candidate, StemError
-from stem_native._export import beats
+from stem_native._export import FORMATS, Export
 from stem_native._library import rows
 from stem_native._library.results_file import ResultsFile
 from stem_native.evaluation import evaluate
@@ -41,9 +41,9 @@ FOUND = Analysis(
 ABOUT_ONE = {
     "a.bpm": b"120.5\n",
     "a.mirex": b"60.0\t120.0\t0.25\n",
-    "a.beats": beats.FORMATS["positions"](beats.Export(FOUND, "a", 44100)),
-    "a.txt": beats.FORMATS["audacity"](beats.Export(FOUND, "a", 44100)),
-    "a.jams": beats.FORMATS["jams"](beats.Export(FOUND, "a", 44100)),
+    "a.beats": FORMATS["positions"](Export(FOUND, "a", 44100)),
+    "a.txt": FORMATS["audacity"](Export(FOUND, "a", 44100)),
+    "a.jams": FORMATS["jams"](Export(FOUND, "a", 44100)),
 }
 ABOUT_MANY = {
     "labels.csv": b'file,bpm,genre\na.mp3,120.5,pop\n"b, c.wav",80,"rock"\n',

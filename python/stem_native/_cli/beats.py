@@ -19,7 +19,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from .._export.beats import FORMAT_OF_EXTENSION, FORMATS, Export
+from .._export import FORMAT_OF_EXTENSION, FORMATS, Export
 from .._writing.replace import replacing
 from . import inputs, options
 from .messages import UsageError, warn

@@ -1,1 +1,42 @@
-"""Beats, bars and tempo in the formats of other programs."""
+"""Beats, bars and tempo in the formats of other programs: one module a format, in one table."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+
+from .._errors import check_choice
+from . import audacity, csv, jams, json, midi, sonic_visualiser, text
+from .subject import Export
+
+__all__ = ["FORMATS", "FORMAT_OF_EXTENSION", "Export", "format_of", "render"]
+
+FORMATS: dict[str, Callable[[Export], bytes]] = {
+    "text": text.beats,
+    "downbeats": text.downbeats,
+    "positions": text.positions,
+    "csv": csv.table,
+    "json": json.row,
+    "audacity": audacity.labels,
+    "sonic-visualiser": sonic_visualiser.layer,
+    "jams": jams.document,
+    "midi": midi.tempo_map,
+}
+FORMAT_OF_EXTENSION = {
+    ".beats": "positions",
+    ".csv": "csv",
+    ".json": "json",
+    ".svl": "sonic-visualiser",
+    ".jams": "jams",
+    ".mid": "midi",
+    ".midi": "midi",
+}
+
+
+def format_of(path: str | None) -> str:
+    """The format that a file's extension stands for, or "text"."""
+    return FORMAT_OF_EXTENSION.get(PurePath(path or "").suffix.lower(), "text")
+
+
+def render(format: str, export: Export) -> bytes:
+    """The contents of a file in `format`, with its times as the format's reader counts them."""
+    check_choice("format", format, tuple(FORMATS))
+    return FORMATS[format](export if format == "json" else export.moved(export.shift / 1000))

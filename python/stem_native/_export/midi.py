@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._analysis import Analysis
 from .._bars import count_beats
+from .subject import Export
 
 TICKS = 960  # in a quarter note
 
@@ -18,8 +18,9 @@ _DRUMS_ON, _DRUMS_OFF, _HIGH_BLOCK, _LOW_BLOCK = 0x99, 0x89, 76, 77
 Event = tuple[int, bytes]  # its tick, and its message
 
 
-def tempo_map(found: Analysis) -> bytes:
+def tempo_map(export: Export) -> bytes:
     """One track of tempi and time signatures, and one with a wood block on each beat."""
+    found = export.found
     beats = count_beats(found)
     period = 60 / (found.bpm or 120)
     quarters = _quarter_notes([beat.time for beat in beats], period)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stem_native import Analysis, Candidate, StemError
-from stem_native._export import beats
+from stem_native._export import FORMATS, Export
 from stem_native._library import rows
 from stem_native.evaluation._labels.annotation import Annotation, Pair
 from stem_native.evaluation._labels.json import read_jams, read_rows
@@ -225,7 +225,7 @@ def test_jams_as_its_library_writes_it():
     ("format", "read"), [("positions", read_beats), ("audacity", read_beats), ("jams", read_jams)]
 )
 def test_our_own_beat_files_read_back(format, read):
-    found = read(beats.FORMATS[format](beats.Export(FOUND, "a.mp3", 44100)).decode())
+    found = read(FORMATS[format](Export(FOUND, "a.mp3", 44100)).decode())
     assert (found.beats, found.downbeats) == ((0.5, 1, 1.5, 2, 2.5), (1, 2.5))
 
 
