@@ -37,6 +37,9 @@ class Analysis:
         duration: The seconds analysed.
         method: The method's name.
         warnings: Anything that makes the result less sure, such as a file that is cut short.
+        beat_confidence: For `tracker`, the probability that the beats need no mending: that their
+            F-measure against a listener's is 0.95 or more.
+        bar_confidence: The same for the downbeats.
     """
 
     bpm: float | None = None
@@ -53,6 +56,8 @@ class Analysis:
     duration: float
     method: str
     warnings: tuple[str, ...] = ()
+    beat_confidence: float | None = None
+    bar_confidence: float | None = None
 
     def __post_init__(self) -> None:
         shapes = {"beats": (-1,), "downbeats": (-1,), "tempo_curve": (-1, 2), "grid": (-1, 2)}

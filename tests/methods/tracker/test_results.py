@@ -15,7 +15,8 @@ from stem_native import StemError, TrackerSettings, _core
 def test_it_is_the_default_and_fills_every_field():
     found = stem_native.analyze(signals.drums(120), RATE).to_dict()
     assert found["method"] == "tracker"
-    assert [name for name, value in found.items() if not value] == ["reason", "warnings"]
+    empty = [name for name, value in found.items() if not value]
+    assert empty == ["reason", "warnings", "beat_confidence", "bar_confidence"]
     assert found["confidence"] > 0.8
 
 
