@@ -60,3 +60,10 @@ def test_a_result_is_plain_json_and_stays_frozen_through_pickling():
     copy = pickle.loads(pickle.dumps(found))
     assert copy == found
     assert not copy.beats.flags.writeable
+
+
+def test_settings_are_known_by_their_class_and_not_by_its_name():
+    namesake, child = type("StemSettings", (), {}), type("Mine", (StemSettings,), {})
+    assert analyze(DRUMS, 44100, settings=child()).method == "stem"
+    with pytest.raises(StemError, match="settings must be one of"):
+        analyze(DRUMS, 44100, settings=namesake())

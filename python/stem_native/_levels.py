@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 from ._errors import StemError, check_number
 
+TOLERANCE = 0.04  # two tempi within this share of each other count as the same
+HALVE_ABOVE_BPM = 100
 DUPLE_LEVELS = (1.0, 1 / 2, 2.0, 1 / 4, 4.0)
 TRIPLE_LEVELS = (*DUPLE_LEVELS, 1 / 3, 3.0)
 
@@ -43,6 +45,15 @@ class Preference:
     def overshoot(self, bpm: float) -> float:
         """How far outside the range `bpm` lies, as a ratio: 1 inside it."""
         return max(1.0, (self.min_bpm or bpm) / bpm, bpm / (self.max_bpm or bpm))
+
+
+def same_tempo(a: float, b: float) -> bool:
+    return _ratio(a, b) <= 1 + TOLERANCE
+
+
+def other_octave(bpm: float) -> float:
+    """The second tempo to give where only one was found: half a fast one, or double a slow one."""
+    return bpm / 2 if bpm > HALVE_ABOVE_BPM else bpm * 2
 
 
 def _ratio(a: float, b: float) -> float:

@@ -4,8 +4,9 @@ import scipy.signal
 
 from signals import RATE, beat_times, click, place
 from stem_native import AlonsoSettings, analyze
+from stem_native.methods import alonso
 from stem_native.methods._dsp.recording import joined
-from stem_native.methods.alonso.beats import locate_beats
+from stem_native.methods.alonso.beats import locate_beats, phase
 from stem_native.methods.alonso.flux import detection_function, differentiator, spectral_energy_flux
 from stem_native.methods.alonso.periodicity import Autocorrelation, SpectralProduct
 
@@ -87,3 +88,23 @@ def test_the_peak_with_the_strongest_multiples_is_the_recordings_tempo():
     estimator = Autocorrelation(60, 200)
     assert estimator.tempo(mean_curve) == pytest.approx(30_000 / 188)
     assert estimator.overall(mean_curve, onsets) == pytest.approx(120)
+
+
+def test_the_pulse_train_is_tried_only_on_maxima():
+    # A train from 31 would catch 4 + 4 + 4, but only on slopes. That from 132 catches 5 + 4.5.
+    onsets = spikes(300, {30: 4.5, 31: 4, 130: 1, 131: 4, 132: 5, 231: 4, 232: 4.5})
+    assert phase(onsets, 100) == 32
+    assert phase(np.zeros(300), 100) == 0
+
+
+@pytest.mark.parametrize("noise", [0, 0.001])
+def test_onsets_are_at_the_attacks(noise):
+    times = [0.3, 0.42, 1.0, 1.37, 2.2]
+    samples = place(click(), times, 2.5)
+    samples = samples + np.random.default_rng(0).normal(0, noise, len(samples))
+    assert alonso.onsets(samples, RATE) == pytest.approx(times, abs=0.005)
+
+
+@pytest.mark.parametrize("length", [0, 1, RATE])
+def test_silence_has_no_onsets(length):
+    assert alonso.onsets(np.zeros(length), RATE).shape == (0,)

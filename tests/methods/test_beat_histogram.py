@@ -3,20 +3,17 @@ import pytest
 
 from signals import RATE, beat_times, metronome
 from stem_native import BeatHistogramSettings, analyze
-from stem_native.methods.beat_histogram import (
-    beat_histogram,
-    histogram,
-    periodicities,
-    summed_envelope,
-    two_tempi,
-)
+from stem_native.methods.beat_histogram import beat_histogram
+from stem_native.methods.beat_histogram.envelopes import band_envelopes
+from stem_native.methods.beat_histogram.histogram import accumulate, periodicities, two_tempi
+from stem_native.methods.beat_histogram.phase import beat_frames, pick_peaks
 
 SETTINGS = BeatHistogramSettings()
 
 
 def chosen(weight_of_tempo):
     tempi, weights = np.array(list(weight_of_tempo.items()), float).T
-    found = two_tempi(histogram(tempi, weights, SETTINGS), tempi, weights)
+    found = two_tempi(accumulate(tempi, weights, SETTINGS), tempi, weights)
     return [value for candidate in found for value in candidate[:2]]
 
 
@@ -24,7 +21,7 @@ def test_a_quiet_octave_counts_as_much_as_a_loud_one():
     t = np.arange(2**16) / 22050
     low = np.sin(2 * np.pi * 60 * t) * (abs(t - 1) < 0.1)
     high = np.sin(2 * np.pi * 8000 * t) * (abs(t - 2) < 0.1) / 100
-    envelope = summed_envelope((low + high).astype(np.float32), "db20")
+    envelope = band_envelopes((low + high).astype(np.float32), "db20").sum(axis=0)
     assert envelope.mean() == pytest.approx(0, abs=0.01)
     assert envelope[660:720].mean() - envelope[500:560].mean() > 3  # one band alone gives 4
 
@@ -65,3 +62,18 @@ def test_two_tempi_come_with_strengths_and_phases():
     assert fast.strength + slow.strength == pytest.approx(1)
     for candidate in (fast, slow):
         assert abs(beat_times(96, 9) - candidate.phase).min() < 0.015
+
+
+def test_each_band_has_its_own_peaks_picked():
+    bands = np.full((2, 200), -0.1)
+    bands[0, [50, 60, 150]] = 3, 2, 1  # 60 is within 50 ms of a higher peak
+    bands[1, [60, 150]] = 0.5, 4
+    picked = pick_peaks(bands)
+    assert {int(at): picked[at] for at in np.flatnonzero(picked)} == {50: 3, 60: 0.5, 150: 5}
+
+
+def test_the_phase_is_where_peaks_recur_and_not_the_loudest_peak():
+    picked = np.zeros(2000)
+    picked[230:1800:150] = 1
+    picked[[900, 980]] = 5, 0  # a crash off the beat, and a beat left out
+    assert beat_frames(picked, 150.4).tolist() == pytest.approx(list(range(230, 1800, 150)), abs=1)

@@ -4,7 +4,13 @@ import pytest
 from signals import RATE, beat_times, click, metronome, place, snare
 from stem_native import AlonsoSettings, PeetersSettings, StemError, analyze
 from stem_native.methods.peeters import tempo_states
-from stem_native.methods.peeters.flux import FRAME_RATE, plain_spectrogram, reassigned_spectrogram
+from stem_native.methods.peeters.flux import (
+    FRAME_RATE,
+    WINDOW_LENGTHS,
+    hamming_windows,
+    plain_spectrogram,
+    reassigned_spectrogram,
+)
 from stem_native.methods.peeters.periodicity import TEMPI, WINDOW, combined_function
 from stem_native.methods.peeters.states import TEMPLATES, refine, scores
 
@@ -24,15 +30,24 @@ def framed(signal):
     return np.lib.stride_tricks.sliding_window_view(signal.astype(np.float32), 1024)[::64]
 
 
-def test_reassignment_moves_an_impulse_to_its_own_frame():
+@pytest.mark.parametrize("length", WINDOW_LENGTHS)
+def test_reassignment_moves_an_impulse_to_its_own_frame(length):
+    windows = hamming_windows(length)
+    assert (np.count_nonzero(windows.h), windows.h.argmax()) == (length, 512)
     batch = framed(np.arange(3000) == 512 + 15 * 64)
-    assert np.flatnonzero(reassigned_spectrogram(batch).sum(axis=1)).tolist() == [15]
-    assert reassigned_spectrogram(batch).sum() == pytest.approx(plain_spectrogram(batch).sum())
+    assert np.flatnonzero(reassigned_spectrogram(batch, windows).sum(axis=1)).tolist() == [15]
+    assert reassigned_spectrogram(batch, windows).sum() == pytest.approx(
+        plain_spectrogram(batch, windows).sum()
+    )
 
 
 def test_reassignment_moves_a_tone_to_its_own_bin():
     batch = framed(np.sin(2 * np.pi * 100.2 * np.arange(3000) / 1024))
-    reassigned, plain = reassigned_spectrogram(batch)[15], plain_spectrogram(batch)[15]
+    windows = hamming_windows(1023)
+    reassigned, plain = (
+        reassigned_spectrogram(batch, windows)[15],
+        plain_spectrogram(batch, windows)[15],
+    )
     assert reassigned[100] / reassigned.sum() > 0.99
     assert plain[100] / plain.sum() < 0.75
 
@@ -91,7 +106,9 @@ def test_noise_gets_little_confidence():
     assert analyze(noise, RATE, settings=PeetersSettings(flux="plain")).confidence < 0.5
 
 
-@pytest.mark.parametrize("options", [{"flux": "plain"}, {"constant_tempo": True}])
+@pytest.mark.parametrize(
+    "options", [{"flux": "plain"}, {"constant_tempo": True}, {"window_length": 127}]
+)
 def test_the_variants_find_the_tempo(options):
     found = analyze(rhythm(22), RATE, settings=PeetersSettings(**options))
     assert found.bpm == pytest.approx(120, abs=0.3)
@@ -101,3 +118,24 @@ def test_the_variants_find_the_tempo(options):
 def test_another_methods_settings_are_refused():
     with pytest.raises(StemError, match="AlonsoSettings"):
         tempo_states(np.zeros(10), RATE, settings=AlonsoSettings())
+
+
+def test_an_assumed_meter_is_not_reported():
+    found = analyze(rhythm(32), RATE, settings=PeetersSettings(constant_tempo=True))
+    assert found.bpm is not None
+    assert (found.beats_per_bar, found.subdivision) == (None, None)
+
+
+def test_only_a_short_window_sees_the_gaps_between_fast_clicks():
+    clicks = (np.arange(11025) % 256 == 0).astype(np.float32)
+    levels = [
+        plain_spectrogram(framed(clicks), hamming_windows(n)).sum(axis=1) for n in (127, 1023)
+    ]
+    assert levels[0].min() == 0
+    assert levels[1].min() > 0.9 * levels[1].max()
+
+
+@pytest.mark.parametrize("length", [1024, 500, 127.5, "127"])
+def test_other_window_lengths_are_refused(length):
+    with pytest.raises(StemError, match="window_length"):
+        PeetersSettings(window_length=length)

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "stem/error.h"
+#include "stem/levels.h"
 
 namespace stem {
 namespace {
@@ -13,7 +14,7 @@ namespace {
 using Index = std::ptrdiff_t;
 
 constexpr double kHalfOctave = 1.4142135623730951;
-constexpr double kSameTempo = 1.04;     // periods within this ratio are one tempo
+constexpr double kSameTempo = 1 + kTempoTolerance;  // periods within this ratio are one tempo
 constexpr double kClearlyBetter = 1.5;  // the ratio of contrasts that shows another tempo
 constexpr Index kMedianReach = 4;       // windows to each side
 constexpr double kGive = 0.125;         // the most that a step may differ from the period

@@ -143,5 +143,4 @@ def _items(given: Any) -> list[tuple[str | None, Any]]:
 
 
 def _method_name(method: str | None = None, settings: object = None) -> str:
-    module, _ = all_methods.select(method, settings)
-    return module.__name__.rpartition(".")[2].replace("_", "-")
+    return all_methods.name_of(method, settings)

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import import_extra
+from .._levels import TOLERANCE
 from ._labels.annotation import Annotation, Pair
 
 Doubles = NDArray[np.float64]
 
-TOLERANCE = 0.04
 LEVELS = (1 / 3, 1 / 2, 1, 2, 3)
 EXACT_BPM = 0.05
 INFORMATION_BINS = 41

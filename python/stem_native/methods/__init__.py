@@ -1,12 +1,13 @@
 """The methods, and the table that names them.
 
-A method is a module with a frozen settings dataclass and one function:
+A method is a package with a frozen settings dataclass and one function:
 
     def estimate(audio: Audio, settings: ItsSettings, preference: Preference) -> Analysis
 
 It reads `audio.blocks` once, and gives times from the first sample that it read.
 """
 
+import sys
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -28,21 +29,31 @@ NAMES = tuple(_SETTINGS)
 DEFAULT = "tracker"
 
 
-def select(method: str | None, settings: object, package: str = __name__) -> tuple[ModuleType, Any]:
-    """The module in `package` that `method` and `settings` name, and the settings for it."""
+def select(method: str | None, settings: object) -> tuple[ModuleType, Any]:
+    """The module that `method` and `settings` name, and the settings for it."""
+    name = name_of(method, settings)
+    module = import_module(_module_name(name))
+    return module, getattr(module, _SETTINGS[name])() if settings is None else settings
+
+
+def name_of(method: str | None, settings: object) -> str:
+    """The method that `method` and `settings` agree on, or the default if there are neither."""
     if method is not None:
         check_choice("method", method, NAMES)
     owner = None if settings is None else _owner(settings)
     if method and owner and method != owner:
         raise StemError(f"{_SETTINGS[owner]} are for method {owner!r}, not {method!r}")
-    name = method or owner or DEFAULT
-    module = import_module("." + name.replace("-", "_"), package)
-    return module, getattr(module, _SETTINGS[name])() if settings is None else settings
+    return method or owner or DEFAULT
 
 
 def _owner(settings: object) -> str:
-    classes = {cls.__name__ for cls in type(settings).__mro__}
     for name, settings_class in _SETTINGS.items():
-        if settings_class in classes:
+        # A method that has not been imported has made no settings, and importing it may be slow.
+        module = sys.modules.get(_module_name(name))
+        if isinstance(settings, getattr(module, settings_class, ())):
             return name
     raise StemError(f"settings must be one of {', '.join(_SETTINGS.values())}, not {settings!r}")
+
+
+def _module_name(name: str) -> str:
+    return f"{__name__}.{name.replace('-', '_')}"

@@ -12,6 +12,7 @@ from .._analysis import Analysis
 from .._audio import Source
 from .._errors import StemError
 from .._levels import Preference
+from . import stem, tracker
 from .stem import generalized_autocorrelation, onset_strength, pulse_scores, window_lags
 
 __all__ = [
@@ -22,6 +23,8 @@ __all__ = [
     "tempo",
     "window_lags",
 ]
+
+_METHODS = {"stem": stem, "tracker": tracker}
 
 
 def analyze(
@@ -37,14 +40,10 @@ def analyze(
     duration: float | None = None,
 ) -> Analysis:
     """`stem_native.analyze` without the core. It holds the whole recording in memory."""
-    try:
-        module, settings = methods.select(method, settings, __name__)
-    except ModuleNotFoundError as error:
-        package, _, name = (error.name or "").rpartition(".")
-        if package != __name__:
-            raise
-        name = name.replace("_", "-")
-        raise StemError(f"method {name!r} has no reference: it is written in Python") from None
+    name = methods.name_of(method, settings)
+    if name not in _METHODS:
+        raise StemError(f"method {name!r} has no reference: it is written in Python")
+    module, (_, settings) = _METHODS[name], methods.select(name, settings)
     preference = Preference(min_bpm, max_bpm, hint)
     return _api.run(module, settings, preference, source, sample_rate, start, duration)
 

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stem_native import Candidate
-from stem_native.methods._dsp.beat_chain import beat_chain
 from stem_native.methods._dsp.periodicity import autocorrelation, candidates, led_by, peaks
 from stem_native.methods._dsp.recording import frames, joined, resample, segments
 from stem_native.methods._dsp.viterbi import viterbi
+from stem_native.methods.committee.beat_chain import beat_chain
 
 
 @given(st.integers(1, 60), st.integers(1, 9), st.integers(0, 9), st.lists(st.integers(0, 60)))

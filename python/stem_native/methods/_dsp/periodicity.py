@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._analysis import Candidate
 from ..._errors import StemError, check_number
+from ..._levels import TOLERANCE
 from .recording import Floats
 
-TOLERANCE = 0.04  # tempi this close count as one
 RELATED_LEVELS = np.array([1 / 2, 2, 1 / 3, 3])
 
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from ..._analysis import Analysis
 from ..._audio import Audio, Samples
+from . import AUDIO_RATE
 from .mono import mono_blocks
 
 Floats = NDArray[np.floating[Any]]
 
-MONO_RATE = 44_100
 SHORTEST_SECONDS = 4.0
 
 
@@ -31,7 +31,7 @@ class Recording:
     @property
     def duration(self) -> float:
         """The seconds read so far."""
-        return self._samples / MONO_RATE
+        return self._samples / AUDIO_RATE
 
     @property
     def too_short(self) -> bool:
@@ -39,7 +39,7 @@ class Recording:
 
     def blocks(self, rate: int) -> Iterator[Samples]:
         """The signal at `rate` Hz, with no delay."""
-        return resample(self._read(), MONO_RATE, rate)
+        return resample(self._read(), AUDIO_RATE, rate)
 
     def analysis(self, **found: Any) -> Analysis:
         """The method's result."""

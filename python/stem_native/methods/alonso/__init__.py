@@ -3,17 +3,7 @@
 Spectral energy flux, less a median threshold, gives a detection function. Each 4 s window of it
 gets a tempo from its autocorrelation or its spectral product, and a pulse train places the beats.
 
-Where the paper is silent:
-
-- The STFT has a Hann window. The half Hann low-pass lasts 200 ms. The differentiator is fitted up
-  to 0.4 cycles a frame.
-- The median's length is given both as 200 ms and as 51 frames (102 ms). The default is the first.
-- Of the three largest autocorrelation peaks, the highest with a multiple among the others wins.
-- The spectral product has six terms.
-- The recording's tempo is that of the windows' mean periodicity. Of its three autocorrelation
-  peaks, the one that is strongest at one, two and four times its lag wins, unless it is a
-  multiple of another. A window that found another metrical level of that tempo is brought to its
-  level before the beats are placed.
+docs/methods.md lists where this departs from the paper, and what it chooses where that is silent.
 """
 
 from dataclasses import dataclass
@@ -21,16 +11,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._analysis import Analysis
-from ..._audio import Audio
+from ..._audio import Audio, Source, open_audio
 from ..._errors import check_choice, check_number
 from ..._levels import Preference
+from .. import select
 from .._dsp.periodicity import at_level_of, candidates, check_search_range, led_by, windows
-from .._dsp.recording import Recording, joined
+from .._dsp.recording import Floats, Recording, joined
 from .beats import locate_beats
-from .flux import FRAME_RATE, SAMPLE_RATE, detection_function, spectral_energy_flux
+from .flux import FRAME_RATE, SAMPLE_RATE, detection_function, onset_frames, spectral_energy_flux
 from .periodicity import ESTIMATORS, MINUTE
 
-__all__ = ["AlonsoSettings"]
+__all__ = ["AlonsoSettings", "onsets"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,16 +52,32 @@ class AlonsoSettings:
         check_search_range(self.search_min_bpm, self.search_max_bpm)
 
 
+def onsets(
+    source: Source, sample_rate: float | None = None, *, settings: AlonsoSettings | None = None
+) -> Floats:
+    """The times of the note onsets in a file or an array, in seconds (section 2.1).
+
+    They are at least 50 ms apart. Of `settings`, `threshold` and `median_seconds` apply: a higher
+    threshold keeps fewer.
+
+    Example:
+        >>> onsets("piano.wav")[:3]  # doctest: +SKIP
+        array([0.25 , 0.492, 0.734])
+    """
+    _, checked = select("alonso", settings)
+    with open_audio(source, sample_rate) as audio:
+        return onset_frames(_detect(Recording(audio, "alonso"), checked)) / FRAME_RATE
+
+
 def estimate(audio: Audio, settings: AlonsoSettings, preference: Preference) -> Analysis:
     recording = Recording(audio, "alonso")
-    flux = joined(spectral_energy_flux(recording.blocks(SAMPLE_RATE)))
+    detection = _detect(recording, settings)
     if recording.too_short:
         return recording.no_tempo()
-    onsets = detection_function(flux, settings.threshold, settings.median_seconds)
     hop = round(settings.window_seconds * FRAME_RATE / 2)
     estimator = ESTIMATORS[settings.periodicity](settings.search_min_bpm, settings.search_max_bpm)
-    curves = [estimator.curve(window) for window in windows(onsets, 2 * hop, hop)]
-    bpm = estimator.overall(np.mean(curves, axis=0), onsets)
+    curves = [estimator.curve(window) for window in windows(detection, 2 * hop, hop)]
+    bpm = estimator.overall(np.mean(curves, axis=0), detection)
     tempi = at_level_of(bpm, np.array([estimator.tempo(curve) for curve in curves]))
     found = ~np.isnan(tempi)
     if np.isnan(bpm) or not found.any():
@@ -78,11 +85,16 @@ def estimate(audio: Audio, settings: AlonsoSettings, preference: Preference) -> 
 
     votes = candidates(bpm, tempi[found])
     factor = preference.factor(bpm)
-    centres = hop * np.arange(len(tempi)) + min(hop, len(onsets) / 2)
+    centres = hop * np.arange(len(tempi)) + min(hop, len(detection) / 2)
     return recording.analysis(
         bpm=bpm * factor,
         confidence=votes[0].strength,
         candidates=led_by(bpm * factor, votes),
-        beats=locate_beats(onsets, MINUTE / (tempi * factor), hop) / FRAME_RATE,
+        beats=locate_beats(detection, MINUTE / (tempi * factor), hop) / FRAME_RATE,
         tempo_curve=np.column_stack([centres / FRAME_RATE, tempi * factor])[found],
     )
+
+
+def _detect(recording: Recording, settings: AlonsoSettings) -> Floats:
+    flux = joined(spectral_energy_flux(recording.blocks(SAMPLE_RATE)))
+    return detection_function(flux, settings.threshold, settings.median_seconds)

@@ -40,9 +40,11 @@ def locate_beats(onsets: Floats, periods: Floats, hop: int) -> Floats:
     return np.array([beat for beat in beats if heard[0] - 1 <= beat <= heard[-1] + 1])
 
 
-def phase(onsets: Floats, period: float) -> int:
-    """Where to start the pulse train that correlates best with `onsets`."""
+def phase(onsets: Floats, period: float) -> float:
+    """The first pulse of the train that correlates best with `onsets`, of those on a maximum."""
+    maxima = np.rint(peaks(onsets)[0]).astype(int)
+    if not len(maxima):
+        return 0.0
     pulses = np.round(np.arange(0, len(onsets), period)).astype(int)
-    starts = np.arange(int(np.ceil(period)))
-    padded = np.pad(onsets, (0, len(starts)))
-    return int(padded[starts[:, None] + pulses].sum(axis=1).argmax())
+    padded = np.pad(onsets, (0, len(onsets)))
+    return float(maxima[padded[maxima[:, None] + pulses].sum(axis=1).argmax()] % period)

@@ -7,6 +7,7 @@ import scipy.fft
 import scipy.ndimage
 import scipy.signal
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ..._audio import Samples
 from .._dsp.recording import Floats, frames
@@ -21,6 +22,8 @@ DIFFERENTIATOR_ORDER = 8
 BAND_EDGE = 0.4  # cycles a frame
 MAGNITUDE_FLOOR = 1e-4  # about the level of 16-bit rounding noise; keeps the logarithm finite
 LEAST_FLUX = 1e-3  # less than this is the rounding error of a steady sound
+ONSET_GAP = FRAME_RATE // 20  # 50 ms
+LEAST_ONSET = 0.5  # ripple passes the median threshold too, but stays under this
 
 
 def spectral_energy_flux(blocks: Iterable[Samples]) -> Iterator[Floats]:
@@ -49,6 +52,12 @@ def detection_function(flux: Floats, threshold: float, median_seconds: float) ->
     median = scipy.ndimage.median_filter(flux, 2 * round(median_seconds * FRAME_RATE / 2) + 1)
     above: Floats = np.maximum(flux - np.maximum(threshold * median, LEAST_FLUX), 0)
     return above
+
+
+def onset_frames(detection: Floats) -> NDArray[np.intp]:
+    """The peaks of p(k). One attack makes a cluster of them, for which the highest stands."""
+    at: NDArray[np.intp] = scipy.signal.find_peaks(detection, LEAST_ONSET, distance=ONSET_GAP)[0]
+    return at
 
 
 def _convolve(channels: Floats, taps: Floats) -> Floats:

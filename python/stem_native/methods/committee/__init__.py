@@ -4,11 +4,7 @@ Four estimators each give their tempo, and a rule finds among them a slow and a 
 levels of one metre. The members (BeatIt, Ellis, Davies and MPEG-7) are rebuilds from the paper's
 short descriptions, not the original programs, and will not always agree with those.
 
-Where the paper is silent:
-
-- The members share one STFT: 23 ms frames, 172 a second, at 11.025 kHz.
-- Davies and MPEG-7, whose tempo varies over time, each give their commonest.
-- `bpm` is the stronger of the two tempi, and the fast one in a tie.
+docs/methods.md lists where this departs from the paper, and what it chooses where that is silent.
 """
 
 from dataclasses import dataclass

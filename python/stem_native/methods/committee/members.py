@@ -8,10 +8,10 @@ import numpy as np
 import scipy.ndimage
 import scipy.signal
 
-from .._dsp.beat_chain import beat_chain
 from .._dsp.periodicity import autocorrelation, commonest, near, peaks, windows
 from .._dsp.recording import Floats
 from .._dsp.viterbi import gaussian_steps, viterbi
+from .beat_chain import beat_chain
 from .features import ENERGY_FLOOR, FRAME_RATE
 from .rule import TempoPair
 

@@ -6,6 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..._errors import StemError, check_number
+from ..._levels import other_octave
 from .._dsp.periodicity import near, related
 
 
@@ -62,9 +63,8 @@ def combine(
             for slow, fast in combinations(shortlist, 2):
                 if near(slow * ratio, fast):
                     return TempoPair(slow, fast, strength)
-    return (
-        TempoPair(agreed / 2, agreed, 0.0) if agreed > 100 else TempoPair(agreed, agreed * 2, 1.0)
-    )
+    slow, fast = sorted([agreed, other_octave(agreed)])
+    return TempoPair(slow, fast, 1.0 if slow == agreed else 0.0)
 
 
 def _cluster_medians(tempi: list[float]) -> list[float]:

@@ -5,12 +5,7 @@ its autocorrelation mapped to frequency. Three meter templates score that produc
 path follows tempo and meter. The recording's tempo is the path's median. The paper does not
 describe its beat marking, so there are no beats.
 
-Where the paper is silent:
-
-- The floor is 50 dB below the greatest energy so far, since the audio is read only once.
-- The elliptic filter has 0.001 dB of ripple up to its 10 Hz, and a stop band 80 dB down.
-- The tempo states run from 40 to 240 BPM, and Y is zero outside 30 to 600 BPM.
-- A negative score counts as zero, and no emission probability is below 0.0001.
+docs/methods.md lists where this departs from the paper, and what it chooses where that is silent.
 """
 
 from dataclasses import dataclass
@@ -21,12 +16,12 @@ from numpy.typing import NDArray
 
 from ..._analysis import Analysis
 from ..._audio import Audio, Source, open_audio
-from ..._errors import check_choice
+from ..._errors import check_choice, check_integer
 from ..._levels import Preference
 from .. import select
 from .._dsp.periodicity import at_level_of, candidates, check_search_range, led_by
 from .._dsp.recording import Floats, Recording, joined
-from .flux import FRAME_RATE, SAMPLE_RATE, onset_energy
+from .flux import FRAME_RATE, SAMPLE_RATE, WINDOW_LENGTHS, hamming_windows, onset_energy
 from .periodicity import HOP, TEMPI, observations
 from .states import constant_tempo, decode, favourites
 
@@ -39,18 +34,24 @@ class PeetersSettings:
 
     Attributes:
         flux: `"reassigned"`, or `"plain"` for the flux of the ordinary spectrogram.
+        window_length: The spectrogram's window, in samples at 11.025 kHz: 127, 255, 511 or 1023.
+            They are the 11.5, 23.1, 46.3 and 92.8 ms of the paper's Table 1.
         constant_tempo: Find one tempo from the mean observation, taking the meter to be 22.
+            No meter is then reported.
         search_min_bpm: The bottom of the search range.
         search_max_bpm: The top of the search range.
     """
 
     flux: str = "reassigned"
+    window_length: int = 1023
     constant_tempo: bool = False
     search_min_bpm: float = 40.0
     search_max_bpm: float = 240.0
 
     def __post_init__(self) -> None:
         check_choice("flux", self.flux, ("reassigned", "plain"))
+        length = check_integer("window_length", self.window_length, 127, 1023)
+        check_choice("window_length", length, WINDOW_LENGTHS)
         check_choice("constant_tempo", self.constant_tempo, (False, True))
         check_search_range(self.search_min_bpm, self.search_max_bpm)
 
@@ -92,19 +93,21 @@ def estimate(audio: Audio, settings: PeetersSettings, preference: Preference) ->
     group, parts = divmod(int(np.bincount(meters).argmax()), 10)
     factor = preference.factor(bpm, triple=3 in (group, parts))
     beats_per_bar = group * factor
+    meter_found = not settings.constant_tempo  # that variant assumes one
     return recording.analysis(
         bpm=bpm * factor,
         confidence=votes[0].strength,
         candidates=led_by(bpm * factor, votes),
-        beats_per_bar=round(beats_per_bar) if beats_per_bar >= 2 else None,
-        subdivision={1: parts, 1 / group: group}.get(factor),
+        beats_per_bar=round(beats_per_bar) if meter_found and beats_per_bar >= 2 else None,
+        subdivision={1: parts, 1 / group: group}.get(factor) if meter_found else None,
         tempo_curve=np.column_stack([times, tempi * factor]),
     )
 
 
 def _observe(recording: Recording, settings: PeetersSettings) -> Floats:
     blocks = recording.blocks(SAMPLE_RATE)
-    onsets = joined(onset_energy(blocks, reassigned=settings.flux == "reassigned"))
+    windows = hamming_windows(settings.window_length)
+    onsets = joined(onset_energy(blocks, windows, reassigned=settings.flux == "reassigned"))
     return np.zeros((1, len(TEMPI))) if recording.too_short else observations(onsets)
 
 

@@ -1,6 +1,7 @@
 """The onset-energy function e(n) (section 2)."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
@@ -10,7 +11,7 @@ from ..._audio import Samples
 from .._dsp.recording import Floats, frames
 
 SAMPLE_RATE = 11_025
-FRAME_LENGTH = 1023
+WINDOW_LENGTHS = (127, 255, 511, 1023)  # Table 1
 FFT_SIZE = 1024
 HOP = 64
 FRAME_RATE = SAMPLE_RATE / HOP
@@ -19,20 +20,27 @@ DYNAMIC_RANGE = 1e5  # 50 dB of energy
 REACH = FFT_SIZE // 2 // HOP  # energy moves at most half a window: this many frames
 QUIETEST_ENERGY = 1e-20
 
-_WINDOW = np.hamming(FRAME_LENGTH)
-_FRAMES_FROM_CENTRE = (np.arange(FRAME_LENGTH) - FRAME_LENGTH // 2) / HOP
-# h, dh and th, the last two scaled so that the corrections come out in bins and in frames.
-_H, _DH, _TH = (
-    np.pad(window, (FFT_SIZE - FRAME_LENGTH, 0)).astype(np.float32)
-    for window in (
-        _WINDOW,
-        np.gradient(_WINDOW) * FFT_SIZE / (2 * np.pi),
-        _WINDOW * _FRAMES_FROM_CENTRE,
-    )
-)
+
+class Windows(NamedTuple):
+    """h, dh and th, the last two scaled so that the corrections come out in bins and in frames."""
+
+    h: Samples
+    dh: Samples
+    th: Samples
 
 
-def onset_energy(blocks: Iterable[Samples], *, reassigned: bool) -> Iterator[Floats]:
+def hamming_windows(length: int) -> Windows:
+    """Of an odd length, in the middle of a frame of `FFT_SIZE`."""
+    h = np.hamming(length)
+    dh = np.gradient(h) * FFT_SIZE / (2 * np.pi)
+    th = h * ((np.arange(length) - length // 2) / HOP)
+    after = (FFT_SIZE - length) // 2
+    return Windows(*(np.pad(w, (after + 1, after)).astype(np.float32) for w in (h, dh, th)))
+
+
+def onset_energy(
+    blocks: Iterable[Samples], windows: Windows, *, reassigned: bool
+) -> Iterator[Floats]:
     """The summed rises of each band's smoothed log energy (section 2.2, steps 2 to 6)."""
     spectrogram = reassigned_spectrogram if reassigned else plain_spectrogram
     # A steeper filter rings, and the rectified ringing looks like a fast pulse of its own.
@@ -40,7 +48,7 @@ def onset_energy(blocks: Iterable[Samples], *, reassigned: bool) -> Iterator[Flo
     state = np.zeros((len(low_pass), 2, BANDS), np.float32)
     floor, last = QUIETEST_ENERGY, None
     for batch in frames(blocks, FFT_SIZE, HOP, batch=256, context=REACH):
-        energy = spectrogram(batch)[REACH:-REACH, :BANDS]
+        energy = spectrogram(batch, windows)[REACH:-REACH, :BANDS]
         floor = max(floor, float(energy.max()) / DYNAMIC_RANGE)
         # The frame before is floored anew, so that a rising floor is not taken for an onset.
         level = np.log(np.maximum(np.vstack([energy[0] if last is None else last, energy]), floor))
@@ -50,15 +58,15 @@ def onset_energy(blocks: Iterable[Samples], *, reassigned: bool) -> Iterator[Flo
         yield np.maximum(slope, 0).sum(axis=1)
 
 
-def plain_spectrogram(batch: Samples) -> Floats:
+def plain_spectrogram(batch: Samples, windows: Windows) -> Floats:
     """The energy of each frame and frequency."""
-    energy: Floats = np.abs(scipy.fft.rfft(batch * _H)) ** 2
+    energy: Floats = np.abs(scipy.fft.rfft(batch * windows.h)) ** 2
     return energy
 
 
-def reassigned_spectrogram(batch: Samples) -> Floats:
+def reassigned_spectrogram(batch: Samples, windows: Windows) -> Floats:
     """The energy of each bin, moved to its centre of gravity (equations 1 and 2)."""
-    stft_h, stft_dh, stft_th = (scipy.fft.rfft(batch * w) for w in (_H, _DH, _TH))
+    stft_h, stft_dh, stft_th = (scipy.fft.rfft(batch * w) for w in windows)
     energy = np.abs(stft_h) ** 2
     inverse = stft_h.conj() * (1 / (energy + QUIETEST_ENERGY))
     times, bins = energy.shape

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._analysis import Analysis, Candidate
 from ..._audio import Samples
-from ..._levels import Preference
+from ..._levels import Preference, same_tempo
 from ._accumulator import Doubles, Votes, peaks
 from ._constants import ONSET_RATE, WINDOW_HOP, WINDOW_SIZE, bpm_of_lag
 from ._octave import features, load_decoder, octave_factor
@@ -19,7 +19,6 @@ Lags = NDArray[np.int32]
 FindBeats = Callable[[Samples, Lags, float, StemSettings], tuple[Doubles, Doubles]]
 
 MAX_CANDIDATES = 5
-SAME_TEMPO = 1.04  # a candidate this near to a better one would only repeat it
 HALF_LIVES_KEPT = 4  # of history, for the beats of a stream that forgets
 
 
@@ -62,7 +61,7 @@ class Tally:
         candidates = [Candidate(bpm * self._preference.factor(bpm), share)]
         for lag, strength in ranked[1:]:
             bpm = bpm_of_lag(lag) * self._preference.factor(bpm_of_lag(lag))
-            if all(max(bpm / c.bpm, c.bpm / bpm) > SAME_TEMPO for c in candidates):
+            if not any(same_tempo(bpm, better.bpm) for better in candidates):
                 candidates.append(Candidate(bpm, strength))
         return candidates[:MAX_CANDIDATES]
 

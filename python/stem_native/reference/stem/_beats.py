@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._audio import Samples
+from ..._levels import TOLERANCE
 from ...methods.stem._accumulator import Doubles, ordered_sum
 from ...methods.stem._constants import ONSET_RATE, WINDOW_HOP, WINDOW_SIZE, bpm_of_lag
 from ...methods.stem._settings import StemSettings
 from ...methods.stem._tally import Lags
 
 HALF_OCTAVE = math.sqrt(2)
-SAME_TEMPO = 1.04  # periods within this ratio are one tempo
+SAME_TEMPO = 1 + TOLERANCE  # periods within this ratio are one tempo
 CLEARLY_BETTER = 1.5  # the ratio of contrasts that shows another tempo
 MEDIAN_REACH = 4  # windows to each side
 GIVE = 0.125  # the most that a step may differ from the period

@@ -1,9 +1,9 @@
-"""Beats of a known period, by dynamic programming (Ellis 2007)."""
+"""Beats of a known period, by dynamic programming (Ellis 2007), as Davies uses it."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .recording import Floats
+from .._dsp.recording import Floats
 
 TIGHTNESS = 100  # the cost of an interval's squared log ratio to the period
 LEEWAY = 4 / 3  # the furthest an interval strays from the period, as a ratio
