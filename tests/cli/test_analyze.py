@@ -7,9 +7,9 @@ import sys
 import pytest
 
 from media import save_drums
-from stem_native import StemSettings, __version__, analyze, methods
+from stem_native import StemSettings, TrackerSettings, __version__, analyze, methods
 from stem_native._cli import COMMANDS
-from stem_native._library import task
+from stem_native._library.job import AnalysisJob
 from stem_native.methods.stem._octave_decoder import OctaveDecoder, write_decoder
 
 STEM = ("--method", "stem", "--min-bpm", "80", "--max-bpm", "160")
@@ -76,6 +76,26 @@ def test_flags_reach_the_analysis(command, music):
     assert (round(row["bpm"], -1), row["duration"]) == (200, 8)
 
 
+@pytest.mark.parametrize(
+    ("flags", "settings"),
+    [
+        ("--no-steady", {"steady": False}),
+        ("--steady --bar-lengths 3,5", {"steady": True, "bar_lengths": (3, 5)}),
+    ],
+)
+def test_the_trackers_flags_reach_it(flags, settings, command, music):
+    [row] = json_rows(command("-f", "json", "music/a.wav", *flags.split()).out)
+    found = analyze("music/a.wav", settings=TrackerSettings(**settings))
+    assert row == {"file": "music/a.wav", **found.to_dict()}
+    assert found != analyze("music/a.wav")
+
+
+def test_a_terminal_is_shown_more_than_a_pipe(command, music, monkeypatch):
+    assert re.fullmatch(r"\S+ BPM  demo\n", command("--demo").out)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert re.fullmatch(r"\S+ BPM  4/4  steady .* demo\n", command("--demo").out)
+
+
 def test_a_file_that_is_cut_short_gives_a_warning_and_status_0(command, music):
     (music / "a.wav").write_bytes((music / "a.wav").read_bytes()[:200_000])
     status, out, err = command("music/a.wav")
@@ -87,6 +107,8 @@ def test_awkward_names(command, music):
     for name in ("-a.wav", "beats", "\x1b[2J.wav"):
         shutil.copy(music / "a.wav", name)
     assert command("--", "-a.wav", "beats").out.count("BPM") == 2
+    assert command("music/a.wav", "-f", "csv", "--", "-a.wav").out.count("\n") == 3
+    assert "error: --: no such file" in command("--", "--", "-j").err
     assert command("./beats", "-j", "1", "./-a.wav").out.count("BPM") == 2
     _, out, err = command("\x1b[2J.wav", "\x1b[2J.mp3")
     assert "\\x1b[2J.wav" in out
@@ -106,6 +128,11 @@ def test_awkward_names(command, music):
         ("a.wav --decoder d.json --octave-rule base", "svm3"),
         ("a.wav --jobs 2 --scheduler nowhere", "cannot go with"),
         ("a.wav --output -", "needs a file's name"),
+        ("a.wav --output a.jsonl --results b.jsonl", "separate .csv"),
+        ("a.wav --steady --method stem", "--steady is for method tracker, not stem"),
+        ("a.wav --no-steady --octave-rule base", "--no-steady is for method tracker, not stem"),
+        ("a.wav --bar-lengths 3/4", "such as 3,4"),
+        ("a.wav --bar-lengths 1,4", "each of --bar-lengths must be a whole number from 2 to 16"),
         ("a.wav --form json", "unrecognized"),
     ],
 )
@@ -146,10 +173,11 @@ def test_a_missing_extra_is_named(arguments, module, extra, command, monkeypatch
 @pytest.fixture
 def resume(command, monkeypatch):
     """Runs with --output, and gives the names that were analysed and what was printed."""
+    run = AnalysisJob.run
 
     def resume(*flags):
         analysed = []
-        monkeypatch.setattr(task, "analyze", lambda p, **o: analysed.append(p) or analyze(p, **o))
+        monkeypatch.setattr(AnalysisJob, "run", lambda job, p: analysed.append(p) or run(job, p))
         out = command("music", "--output", "r.jsonl", "--jobs", "1", *flags).out
         return "".join(name[6] for name in analysed), out
 
@@ -193,3 +221,49 @@ def test_output_never_overwrites_another_file(command, music):
     status, out, err = command("music/a.wav", "--output", "music/c.wav")
     assert (status, out, "not a row of a results file" in err) == (1, "", True)
     assert (music / "c.wav").read_bytes() == before
+
+
+def test_a_moved_folder_is_not_analysed_again(resume, music, tmp_path):
+    _, out = resume()
+    (music / "c.wav").rename(music / "e.wav")
+    analysed, after = resume()
+    assert (analysed, sorted(after.replace("e.wav", "c.wav"))) == ("b", sorted(out))
+    assert "c.wav" not in (tmp_path / "r.jsonl").read_text()
+
+
+@pytest.mark.parametrize("name", ["r.jsonl", "r.csv"])
+def test_two_methods_in_one_file_are_scored_as_two_systems(name, command, music):
+    (music / "labels.csv").write_text("file,bpm\na.wav,100\nb.mp3,90\nc.wav,130\n")
+    command("music", "-o", name, *STEM)
+    command("music", "-o", name, "--method", "tracker", "--max-bpm", "70")
+    scores = json.loads(command("evaluate", "music", name, "-f", "json").out)["scores"]
+    assert list(scores) == ["r:stem", "r:tracker"]
+    assert (
+        scores["r:stem"]["acc1"] == scores["r:tracker"]["acc2"] > scores["r:tracker"]["acc1"] == 0
+    )
+
+
+def test_a_new_csv_file_gets_csv_and_keeps_its_other_rows(command, music, tmp_path):
+    table = tmp_path / "t.CSV"
+    printed = command("music", "-o", table, "-f", "csv", "--results", "r.jsonl", *STEM).out
+    assert table.read_text() == printed
+    assert len(json_rows((tmp_path / "r.jsonl").read_text())) == 4
+    save_drums(music / "b.mp3", 110)
+    command("music/b.mp3", "music/c.wav", "-o", table, *STEM)
+    rows = csv.DictReader(table.read_text().splitlines())
+    tempi = [(row["file"][6], round(float(row["bpm"] or 0))) for row in rows]
+    assert tempi == [("a", 100), ("d", 0), ("b", 110), ("c", 130)]
+
+
+def test_a_results_file_that_is_named_csv_stays_one(command, music, tmp_path):
+    command("music/a.wav", "-o", "r.jsonl", *STEM)
+    results = (tmp_path / "r.jsonl").rename(tmp_path / "r.csv")
+    command("music/c.wav", "-o", results, *STEM)
+    assert [row["file"] for row in json_rows(results.read_text())] == ["music/a.wav", "music/c.wav"]
+
+
+def test_another_table_is_not_overwritten(command, music, tmp_path):
+    (labels := tmp_path / "labels.csv").write_text("file,bpm\na.wav,100\n")
+    status, out, err = command("music/a.wav", "-o", labels)
+    assert (status, out, "it is not a table of results" in err) == (1, "", True)
+    assert labels.read_text() == "file,bpm\na.wav,100\n"

@@ -106,7 +106,7 @@ def test_a_terminal_gets_a_progress_bar_and_a_summary(music):
     os.close(screen)
     os.close(terminal)
     assert b"Analysing 3/4" in shown
-    assert shown.endswith(b"4 files, 1 failed\r\n")
+    assert shown.endswith(b"4 files: 3 done, 0 skipped, 1 failed\r\n")
     assert out.count(b"\n") == 3
 
 

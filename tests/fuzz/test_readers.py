@@ -17,7 +17,8 @@ import stem_native
 from stem_native import Analysis, Candidate, StemError
 from stem_native._export import FORMATS, Export
 from stem_native._library import rows
-from stem_native._library.results_file import ResultsFile
+from stem_native._library.job import AnalysisJob
+from stem_native._library.results_file import ResultsFile, Stamp
 from stem_native.evaluation import evaluate
 from stem_native.methods.stem._octave import Features, octave_factor
 from stem_native.methods.stem._octave_decoder import read_decoder
@@ -117,18 +118,20 @@ def test_labels_and_estimates(name, role, rounds, tmp_path):
             check_scores(*pair)
 
 
-def test_a_results_file_is_resumed_or_left_alone(rounds, tmp_path):
-    path, stamp = tmp_path / "results.jsonl", json.loads(RESULTS.splitlines()[0])["stem_tempo"]
+def test_a_results_file_is_resumed_or_left_alone(rounds, tmp_path, monkeypatch):
+    monkeypatch.setattr("stem_native._library.job.__version__", "0.1.0")
+    path, job = tmp_path / "results.jsonl", AnalysisJob({"method": "stem"})
+    stamp = Stamp("music/a.mp3", "/music/a.mp3", 4096, 1700000000.25)
     for data in damaged(RESULTS, rounds * 5):
         resumed = False
-        with may_refuse(path, data), closing(ResultsFile(str(path), {})) as store:
+        with may_refuse(path, data), closing(ResultsFile(str(path), job)) as store:
             resumed = True
-            if (found := store.lookup(stamp)) is not None:
+            if (found := store.recall(stamp)) is not None:
                 rows.text_line("a", found), rows.csv_line("a", found), rows.mirex_line(found)
-            store.add(stamp, "music/a.mp3", FOUND)
+            store.add(stamp, FOUND, None)
         if resumed:
-            with closing(ResultsFile(str(path), {})) as store:
-                assert store.lookup(stamp) == FOUND, data[:2000]
+            with closing(ResultsFile(str(path), job)) as store:
+                assert store.recall(stamp) == FOUND, data[:2000]
         else:
             assert path.read_bytes() == data
 

@@ -30,6 +30,11 @@ def test_what_is_plainly_not_audio_is_passed_over(make):
     assert find_audio(["m"]) == ["m/...And More/1.mp3", "m/song.mp3"]
 
 
+def test_a_song_may_start_with_a_dot(make):
+    make("m/.38 Special - Hold On.mp3", "m/._.38 Special - Hold On.mp3", "m/.stem-tempo-1f.tmp")
+    assert find_audio(["m"]) == ["m/.38 Special - Hold On.mp3"]
+
+
 def test_what_is_named_outright_is_kept_in_the_order_given(make):
     make("z.txt", ".hidden/a.mp3")
     paths = ["z.txt", "missing.mp3", "-", ".hidden"]

@@ -10,9 +10,9 @@ import pytest
 
 from media import save_drums
 from stem_native import Analysis, StemError, analyze, analyze_many
-from stem_native._cli import main
-from stem_native._library import task
+from stem_native._library import job
 from stem_native._library.pool import on_pool
+from stem_native._library.task import Outcome, Task
 
 
 @pytest.fixture(scope="module")
@@ -64,13 +64,28 @@ def test_bad_options_are_refused_by_the_call(options):
         analyze_many([], **options)
 
 
+def test_a_folder_stands_for_its_audio(songs, expected):
+    folder, by_name = songs[0].parent, sorted(expected, key=lambda item: item[0])
+    assert list(analyze_many(folder, jobs=1, method="stem")) == by_name
+    paths = [path for path, _ in analyze_many([songs[0], str(folder)], jobs=1, method="stem")]
+    assert paths == [songs[0], *(str(song) for song, _ in by_name)]
+
+
+def test_a_results_file_spares_the_second_analysis(songs, expected, tmp_path, monkeypatch):
+    options = {"results": tmp_path / "results.jsonl", "method": "stem", "jobs": 2}
+    assert list(analyze_many(songs[::2], **options)) == expected[::2]
+    assert list(analyze_many(songs, **options)) == expected
+    monkeypatch.setattr(job.AnalysisJob, "run", lambda *_: 1 / 0)
+    assert list(analyze_many(songs, **options)) == expected
+
+
 def test_one_path_is_not_a_list():
     with pytest.raises(StemError, match="list of paths"):
         analyze_many("song.mp3")
 
 
 def test_an_unexpected_failure_is_one_files_error(songs, monkeypatch):
-    monkeypatch.setattr(task, "analyze", lambda path, **_: 1 / 0)
+    monkeypatch.setattr(job.AnalysisJob, "run", lambda *_: 1 / 0)
     [(_, error)] = analyze_many(songs[:1], method="stem")
     assert str(error) == f"{songs[0]}: unexpected ZeroDivisionError: division by zero"
 
@@ -85,12 +100,12 @@ def fragile_work(path):
         os.kill(os.getpid(), signal.SIGKILL)
     if path.name == "slow":
         time.sleep(600)
-    return Analysis(duration=0, method=path.name)
+    return Outcome(Analysis(duration=0, method=path.name))
 
 
 def test_a_crashed_worker_loses_and_doubles_nothing(tmp_path):
     paths = [tmp_path / name for name in ("a", "once", "b", "always", "c", "d")]
-    results = dict(on_pool(iter(paths), fragile_work, 2))
+    results = {t.path: t.outcome.result for t in on_pool(map(Task, paths), fragile_work, 2)}
     assert list(results) == paths
     assert "always: two workers failed on it (exit code -9)" in str(results.pop(paths[3]))
     assert [found.method for found in results.values()] == ["a", "once", "b", "c", "d"]
@@ -98,44 +113,8 @@ def test_a_crashed_worker_loses_and_doubles_nothing(tmp_path):
 
 
 def test_leaving_early_ends_busy_workers_and_reads_no_further(tmp_path):
-    results = on_pool(
-        itertools.chain([tmp_path / "a"], itertools.repeat(tmp_path / "slow")), fragile_work, 2
-    )
-    assert next(results)[1].method == "a"
+    paths = itertools.chain([tmp_path / "a"], itertools.repeat(tmp_path / "slow"))
+    results = on_pool(map(Task, paths), fragile_work, 2)
+    assert next(results).outcome.result.method == "a"
     results.close()
     assert multiprocessing.active_children() == []
-
-
-def local_cluster(**options):
-    from distributed import LocalCluster
-
-    return LocalCluster(
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        worker_dashboard_address="127.0.0.1:0",
-        threads_per_worker=1,
-        protocol="tcp://",
-        **options,
-    )
-
-
-@pytest.mark.slow
-def test_a_dask_worker_that_is_ended_mid_run_loses_and_doubles_nothing(songs, expected):
-    with local_cluster(n_workers=2) as cluster, cluster.get_client() as client:
-        victim = next(iter(client.run(os.getpid).values()))
-        results = analyze_many(songs * 40, executor=client.get_executor(pure=False), method="stem")
-        seen = [next(results)]
-        assert any(client.processing().values())
-        os.kill(victim, signal.SIGKILL)
-        assert [*seen, *results] == expected * 40
-
-
-@pytest.mark.slow
-def test_the_command_runs_on_a_dask_cluster(songs, capsys):
-    arguments = [*map(str, songs), "missing.mp3", "--format", "json", "--method", "stem"]
-    assert main([*arguments, "--jobs", "1"]) == 1
-    alone = capsys.readouterr().out
-    with local_cluster(n_workers=1) as cluster:
-        assert main([*arguments, "--scheduler", cluster.scheduler_address]) == 1
-    assert capsys.readouterr().out == alone

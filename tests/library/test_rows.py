@@ -20,6 +20,29 @@ def test_text(waltz, nothing):
     assert rows.text_line("a.mp3", nothing) == "  no tempo  a.mp3  (the audio is silent)"
 
 
+@pytest.mark.parametrize(
+    ("change", "line"),
+    [
+        ({}, "120.00 BPM  3/4  steady          a.mp3"),
+        ({"steady": False, "bar_confidence": 0.9}, "120.00 BPM  3/4  varies          a.mp3"),
+        ({"bar_confidence": 0.89}, "120.00 BPM  3/4  steady  bars?   a.mp3"),
+        ({"beat_confidence": 0.5, "bar_confidence": 0.1}, "120.00 BPM  3/4  steady  beats?  a.mp3"),
+        ({"confidence": 0.4}, "120.00 BPM  3/4  steady  tempo?  a.mp3"),
+        ({"bpm": None, "reason": "speech"}, "  no tempo                       a.mp3  (speech)"),
+        ({"confidence": 0.1, "method": "stem"}, "120.00 BPM  a.mp3"),
+    ],
+)
+def test_a_terminals_line(change, line, waltz):
+    assert rows.terminal_line("a.mp3", replace(waltz, **change)) == line
+
+
+def test_the_grids_confidences_are_the_last_columns_and_are_read_back(waltz):
+    found = replace(waltz, beat_confidence=0.75, bar_confidence=0.5)
+    assert rows.CSV_HEADER.endswith(",warnings,error,beat_confidence,bar_confidence")
+    assert rows.csv_line("a", found).endswith(",0.75,0.5")
+    assert rows.from_row(rows.to_row("a", found)) == found
+
+
 def test_json_is_the_file_and_then_the_analysis_or_the_error(waltz):
     row = json.loads(rows.json_line("a.mp3", waltz))
     assert list(row.items()) == [("file", "a.mp3"), *waltz.to_dict().items()]

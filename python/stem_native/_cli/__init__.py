@@ -28,6 +28,7 @@ COMMANDS = {
     "plugin": "install the Vamp plugin",
 }
 _DEFAULT = "analyze"
+_NAME = "\0"  # which no real argument can hold
 
 # As a shell reports a program that a signal ended.
 _INTERRUPTED, _CLOSED_PIPE, _TERMINATED = 130, 141, 143
@@ -79,13 +80,22 @@ def _dispatch(argv: list[str]) -> int:
 
 class _Parser(argparse.ArgumentParser):
     def parse(self, argv: list[str]) -> argparse.Namespace:
-        """Flags may stand between paths, where argparse can manage that."""
-        if "--" in argv or self._subparsers is not None:
+        """Flags may stand between paths, and all that follows "--" is a path."""
+        if self._subparsers is not None:
             return self.parse_args(argv)
-        return self.parse_intermixed_args(argv)
+        # argparse loses "--" among intermixed arguments, so the names after it go in disguise.
+        end = argv.index("--") if "--" in argv else len(argv)
+        args = self.parse_intermixed_args(argv[:end] + [_NAME + name for name in argv[end + 1 :]])
+        for key, value in vars(args).items():
+            if isinstance(value, str):
+                setattr(args, key, value.removeprefix(_NAME))
+            elif isinstance(value, list):
+                setattr(args, key, [item.removeprefix(_NAME) for item in value])
+        return args
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {printable(message)}\nTry '{self.prog} --help'.\n")
+        message = printable(message.replace(_NAME, ""))
+        self.exit(2, f"{self.prog}: error: {message}\nTry '{self.prog} --help'.\n")
 
 
 def _list_commands() -> str:

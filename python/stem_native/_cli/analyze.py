@@ -3,27 +3,21 @@
 examples:
   stem-tempo --demo
   stem-tempo song.mp3
-  stem-tempo ~/Music --format csv > tempo.csv
-  stem-tempo ~/Music --min-bpm 90 --max-bpm 180 --output results.jsonl
+  stem-tempo ~/Music --output tempo.csv
+  stem-tempo ~/Music --min-bpm 90 --max-bpm 180 --results results.jsonl
 """
 
 import argparse
 import io
 import sys
 from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import Any
 
-from .. import __version__, methods
 from .._analysis import Analysis
 from .._errors import StemError
-from .._library import Result, analyze_many, rows
-from .._library.folders import identity
-from .._library.results_file import ResultsFile
+from .._library import Result, rows
 from .._writing.text import printable
-from . import inputs, options
-from .messages import UsageError, complain, count, note
-from .progress import progress
+from . import inputs, library, options
+from .messages import UsageError, complain
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,47 +37,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="also keep the results in FILE, as JSON lines, and skip the files that are in it",
+        help="also keep the results in FILE: a table if it is .csv, or else as --results does",
     )
-    options.add_analysis_flags(parser)
-    options.add_worker_flags(parser)
+    library.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     inputs.check_one_source(bool(args.paths), args.demo)
     if args.output is not None and (args.demo or args.output in ("", "-")):
         raise UsageError("--output keeps the results of files, and needs a file's name")
-    chosen = options.analysis_options(args)
     if args.demo:
-        found = inputs.demo(chosen).analyze()
+        found = inputs.demo(options.analysis_options(args)).analyze()
         _Printer(args.format, with_names=False).show(inputs.DEMO_NAME, found)
         return 0
 
+    job = options.analysis_job(args)
     files = inputs.audio_files(args.paths)
     with ExitStack() as stack:
-        workers = options.worker_options(args, stack)
-        store, stamps, known = None, {}, set()
-        if args.output:
-            store = stack.enter_context(closing(ResultsFile(args.output, _fingerprint(args))))
-            stamps = {file: store.stamp(identity(file)) for file in files}
-            known = {file for file in files if store.lookup(stamps[file])}
-        pending = [file for file in files if file not in known]
-        results = stack.enter_context(closing(analyze_many(pending, **workers, **chosen)))
+        table = None
+        if args.output is not None:
+            from .._library.table import Table, is_table
+
+            if is_table(args.output) and args.output != args.results:
+                table = stack.enter_context(closing(Table(args.output)))
+            elif args.results is None:
+                args.results = args.output
+            else:
+                raise UsageError("with --results, --output is for a separate .csv table")
+        opened = stack.enter_context(library.opened(args, job))
         printer = _Printer(args.format, with_names=len(files) > 1 or files != args.paths)
-        step = stack.enter_context(progress(len(pending), "Analysing"))
+        for file, result in opened.analyses(files, "Analysing"):
+            if table:
+                table.add(file, result)
+            printer.show(file, result)
 
-        for file in files:
-            result: Result | None = store.lookup(stamps[file]) if store and file in known else None
-            if result is None:
-                _, result = next(results)
-                if store:
-                    store.add(stamps[file], file, result)
-            with step(0 if file in known else 1):
-                printer.show(file, result)
-
-    if len(files) > 1 and sys.stderr.isatty():
-        kept = f", {len(known):,} already in {args.output}" if known else ""
-        note(f"{count(len(files), 'file')}{kept}, {printer.failures:,} failed")
+    library.summarise(len(files), failed=printer.failures, skipped=opened.reused)
     return 1 if printer.failures else 0
 
 
@@ -96,7 +84,7 @@ class _Printer:
         if format == "csv":
             if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
                 sys.stdout.reconfigure(encoding="utf-8")
-            print(",".join(rows.CSV_COLUMNS), flush=True)
+            print(rows.CSV_HEADER, flush=True)
 
     def show(self, file: str, result: Result) -> None:
         if (line := self._line(file, result)) is not None:
@@ -116,17 +104,4 @@ class _Printer:
             return None
         if self._format == "mirex":
             return rows.mirex_line(result) + (f"\t{printable(file)}" if self._with_names else "")
-        return rows.text_line(file, result)
-
-
-def _fingerprint(args: argparse.Namespace) -> dict[str, Any]:
-    """All that a result depends on, besides the audio."""
-    names = ("min_bpm", "max_bpm", "hint", "start", "duration", "octave_rule")
-    given = {name: getattr(args, name) for name in names}
-    given = {name: value for name, value in given.items() if value is not None}
-    if args.decoder:
-        from hashlib import sha256
-
-        given["decoder"] = sha256(Path(args.decoder).read_bytes()).hexdigest()
-    method = "stem" if args.decoder or args.octave_rule else args.method or methods.DEFAULT
-    return {"release": __version__, "method": method, **given}
+        return (rows.terminal_line if sys.stdout.isatty() else rows.text_line)(file, result)

@@ -8,12 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from .. import methods
-from .._errors import StemError
-from .._library.many import MAX_JOBS, check_options
+from .._errors import StemError, check_number
+from .._library.job import AnalysisJob
+from .._library.many import MAX_JOBS
 from ..methods.stem import StemSettings
 from ..methods.stem._octave_decoder import read_decoder
 from ..methods.stem._settings import OCTAVE_RULES
-from .messages import UsageError
+from ..methods.tracker import TrackerSettings
+from .messages import UsageError, note
+
+MAX_SHIFT = 10_000  # milliseconds
 
 
 def add_level_flags(parser: argparse.ArgumentParser) -> None:
@@ -44,10 +48,21 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--decoder", metavar="FILE", help="weights from train-decoder; selects method stem"
     )
+    group.add_argument(
+        "--steady",
+        action=argparse.BooleanOptionalAction,
+        help="fit one fixed tempo, or follow the beats as played (default: tracker judges)",
+    )
+    group.add_argument(
+        "--bar-lengths",
+        type=_whole_numbers,
+        metavar="N,N",
+        help="the beats that a bar may have, such as 3,4; for method tracker",
+    )
     add_level_flags(parser)
 
 
-def add_worker_flags(parser: argparse.ArgumentParser) -> None:
+def add_worker_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("many files")
     group.add_argument(
         "-j",
@@ -59,19 +74,35 @@ def add_worker_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="use a Dask cluster whose workers see the same files"
     )
+    return group
+
+
+def add_shift_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--shift",
+        type=_milliseconds,
+        default=0.0,
+        metavar="MS",
+        help="move the beats by this many milliseconds; positive is later",
+    )
 
 
 def analysis_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments of `analyze`, checked."""
+    return analysis_job(args).options
+
+
+def analysis_job(args: argparse.Namespace) -> AnalysisJob:
     names = ("method", "min_bpm", "max_bpm", "hint", "start", "duration")
     options = {name: getattr(args, name) for name in names}
     if args.octave_rule or args.decoder:
         options["settings"] = _stem_settings(args)
     try:
-        check_options(**options)
+        if args.steady is not None or args.bar_lengths:
+            options["settings"] = _tracker_settings(args)
+        return AnalysisJob(options)
     except StemError as error:
         raise as_usage_error(error) from error
-    return options
 
 
 def worker_options(args: argparse.Namespace, stack: ExitStack) -> dict[str, Any]:
@@ -80,14 +111,14 @@ def worker_options(args: argparse.Namespace, stack: ExitStack) -> dict[str, Any]
         return {"jobs": args.jobs}
     if args.jobs is not None:
         raise UsageError("--jobs is for this machine, and cannot go with --scheduler")
-    from .._library.executors import dask_executor
+    from .._library.cluster import dask_executor
 
-    return {"executor": stack.enter_context(dask_executor(args.scheduler))}
+    return {"executor": stack.enter_context(dask_executor(args.scheduler, note))}
 
 
 def as_usage_error(error: StemError) -> UsageError:
     """An error about an argument of `analyze`, reworded to name the flag."""
-    names = r"\b(min_bpm|max_bpm|hint|start|duration|half_life)\b"
+    names = r"\b(min_bpm|max_bpm|hint|start|duration|half_life|bar_lengths)\b"
     return UsageError(re.sub(names, lambda name: "--" + name[0].replace("_", "-"), str(error)))
 
 
@@ -109,6 +140,29 @@ def whole_number(low: int, high: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def _milliseconds(text: str) -> float:
+    try:
+        return check_number("--shift", float(text), -MAX_SHIFT, MAX_SHIFT)
+    except (ValueError, StemError) as error:
+        allowed = f"from -{MAX_SHIFT} to {MAX_SHIFT}"
+        raise argparse.ArgumentTypeError(f"{text!r} is not milliseconds {allowed}") from error
+
+
+def _whole_numbers(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r" *[0-9]{1,9} *(, *[0-9]{1,9} *)*", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of whole numbers, such as 3,4")
+    return tuple(map(int, text.split(",")))
+
+
+def _tracker_settings(args: argparse.Namespace) -> TrackerSettings:
+    method = "stem" if args.octave_rule or args.decoder else args.method
+    if method not in (None, "tracker"):
+        flag = "--bar-lengths" if args.bar_lengths else "--steady" if args.steady else "--no-steady"
+        raise UsageError(f"{flag} is for method tracker, not {method}")
+    lengths = {"bar_lengths": args.bar_lengths} if args.bar_lengths else {}
+    return TrackerSettings(steady=args.steady, **lengths)
 
 
 def _stem_settings(args: argparse.Namespace) -> StemSettings:

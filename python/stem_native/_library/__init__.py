@@ -1,7 +1,6 @@
 """Many files: finding them, analysing them side by side, and keeping the results."""
 
 from .folders import find_audio
-from .many import analyze_many
-from .task import Result
+from .many import Result, analyze_many
 
 __all__ = ["Result", "analyze_many", "find_audio"]

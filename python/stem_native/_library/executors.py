@@ -1,59 +1,55 @@
-"""Workers that someone else runs: any `concurrent.futures` executor, or a Dask cluster."""
+"""Workers that someone else runs, behind any `concurrent.futures` executor."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager
 from itertools import islice
-from typing import Any
 
-from .._errors import StemError, describe, import_extra
-from .task import FILES_AHEAD, PathLike, Result, Task
+from .._errors import StemError, describe
+from .task import FILES_AHEAD, Outcome, Task, Work
 
-_CONNECT_SECONDS = 10
+
+class WorkersLost(StemError):
+    """No more work will be done. It is the fault of no file, and ends the run."""
 
 
 def on_executor(
-    paths: Iterator[PathLike], work: Callable[[Any], Result], executor: Executor
-) -> Generator[tuple[PathLike, Result], None, None]:
-    """Do `work` on each path, and yield the results in order."""
+    tasks: Iterator[Task], work: Work, executor: Executor
+) -> Generator[Task, None, None]:
+    """Have `work` done for the tasks that need a worker, and yield all in order."""
 
-    def submit(task: Task[PathLike]) -> Future[Result]:
+    def submit(task: Task) -> Future[Outcome]:
         try:
             return executor.submit(work, task.absolute)
         except RuntimeError as error:  # it is broken or shut down
-            failed: Future[Result] = Future()
+            failed: Future[Outcome] = Future()
             failed.set_exception(error)
             return failed
 
-    in_order: deque[tuple[Task[PathLike], Future[Result] | None]] = deque()
+    in_order: deque[tuple[Task, Future[Outcome] | None]] = deque()
     try:
         while True:
-            for task in map(Task, islice(paths, FILES_AHEAD - len(in_order))):
-                in_order.append((task, submit(task) if task.is_portable else None))
+            for task in islice(tasks, FILES_AHEAD - len(in_order)):
+                in_order.append((task, submit(task) if task.needs_worker else None))
             if not in_order:
                 return
             task, future = in_order.popleft()
-            while future is not None and task.result is None:
+            while future is not None and task.needs_worker:
                 try:
                     task.finish(future.result())
+                except WorkersLost:
+                    raise
                 except Exception as error:
                     if task.should_retry(describe(error)):
                         future = submit(task)
-            yield task.path, task.result or work(task.path)
+            yield task
+    except WorkersLost:
+        for task, future in in_order:  # keep what was done ahead of its turn
+            if future and future.done() and not future.cancelled() and not future.exception():
+                task.finish(future.result())
+                yield task
+        raise
     finally:
         for _, future in in_order:
             if future is not None:
                 future.cancel()
-
-
-@contextmanager
-def dask_executor(address: str) -> Iterator[Executor]:
-    """An executor on the Dask cluster whose scheduler is at `address`."""
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise StemError(f"no Dask scheduler answers at {address}: {describe(error)}") from error
-    with client:
-        yield client.get_executor(pure=False)

@@ -21,17 +21,22 @@ _SYSTEM_FOLDERS = {"$RECYCLE.BIN", "System Volume Information", "#recycle", "@ea
 def find_audio(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
     """Each of `paths` once, with a folder replaced by the audio files under it, sorted by name.
 
-    In a folder, what is hidden or lacks an audio or video extension is passed over. A path that
+    Hidden folders, and files that lack an audio or video extension, are passed over. A path that
     is named outright is kept whatever it is, and so is a folder that cannot be listed: opening it
     will say what is wrong.
     """
     found: dict[str, str] = {}
     visited: set[str] = set()
     for path in map(os.fsdecode, paths):
-        is_folder = path != STANDARD_INPUT and os.path.isdir(path)  # noqa: PTH112 (never raises)
-        for file in _walk(path, visited) if is_folder else [path]:
+        for file in _walk(path, visited) if is_folder(path) else [path]:
             found.setdefault(identity(file), file)
     return list(found.values())
+
+
+def is_folder(path: object) -> bool:
+    if not isinstance(path, str | os.PathLike) or path == STANDARD_INPUT:
+        return False
+    return os.path.isdir(path)  # noqa: PTH112 (never raises)
 
 
 def identity(path: str) -> str:
@@ -46,8 +51,8 @@ def _walk(root: str, visited: set[str]) -> Iterator[str]:
     pending = [(root, True)]
     links: list[tuple[str, bool]] = []  # followed last, so that a folder goes by its own name
     while pending or links:
-        path, is_folder = pending.pop() if pending else links.pop(0)
-        if not is_folder:
+        path, has_entries = pending.pop() if pending else links.pop(0)
+        if not has_entries:
             yield path
         elif (real := os.path.realpath(path)) not in visited:
             visited.add(real)
@@ -70,13 +75,12 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 
 def _is_wanted(entry: os.DirEntry[str]) -> bool:
-    # Two dots or more start a title, such as "...And Justice for All", and hide nothing on purpose.
-    hidden = entry.name.startswith(".") and not entry.name.startswith("..")
-    if hidden or entry.name in _SYSTEM_FOLDERS:
-        return False
+    name = entry.name
     if _is_folder(entry):
-        return True
-    if PurePath(entry.name).suffix.lower() not in EXTENSIONS:
+        # Two dots or more start a title, such as "...And Justice for All", and hide nothing.
+        return name.startswith("..") or not (name.startswith(".") or name in _SYSTEM_FOLDERS)
+    # A dot starts some songs' names, but "._" is macOS's file of another file's attributes.
+    if name.startswith("._") or PurePath(name).suffix.lower() not in EXTENSIONS:
         return False
     # A broken link is a missing song, and is reported. A pipe or a device would never end.
     return os.path.isfile(entry) or not os.path.exists(entry)  # noqa: PTH110, PTH113

@@ -1,28 +1,36 @@
-"""`analyze_many`: results in order, from this process, a pool or any executor."""
+"""`analyze_many`: results in order, from a results file, this process, a pool or any executor."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
-from .._api import analyze
+from .._analysis import Analysis
 from .._errors import StemError, check_integer
-from .task import PathLike, Result, analyze_file
+from .folders import find_audio, is_folder
+from .job import AnalysisJob, Job, Value
+from .task import Outcome, Task, Work, do_job
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from .results_file import ResultsFile
+
 MAX_JOBS = 1024
+
+PathLike = TypeVar("PathLike", bound=str | os.PathLike[str])
+Result = Analysis | StemError
 
 
 def analyze_many(
-    paths: Iterable[PathLike],
+    paths: Iterable[PathLike] | PathLike,
     *,
     jobs: int | None = None,
     executor: "Executor | None" = None,
+    results: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Generator[tuple[PathLike, Result], None, None]:
     """Analyse files side by side, and yield `(path, result)` for each, in the order given.
@@ -31,32 +39,86 @@ def analyze_many(
     A file whose worker dies is tried again. Leaving the loop early stops the work.
 
     Args:
-        paths: Audio files. They are read as needed, so a generator may be long.
+        paths: Audio files and folders, or one folder. A folder stands for the audio under it, in
+            order of name. They are read as needed, so a generator may be long.
         jobs: How many processes to use. By default, one for each core available. As with any
             process pool, a script needs an `if __name__ == "__main__":` guard.
         executor: A `concurrent.futures` executor to use instead, such as a Dask client's
             `get_executor()`. Its workers must see the files under the same absolute paths.
+        results: A results file to reuse and add to. A recording that it holds is not analysed
+            again, even if the file has been moved or tagged.
         **options: As for `analyze`.
 
     Raises:
-        StemError: An option is unusable. It is raised by the call, before any file is read.
+        StemError: An option is unusable, which the call raises; or the results file is, which the
+            loop does.
 
     Example:
-        >>> for path, result in analyze_many(Path("music").glob("*.mp3")):  # doctest: +SKIP
+        >>> for path, result in analyze_many("music", results="music.jsonl"):  # doctest: +SKIP
         ...     print(path, result if isinstance(result, StemError) else result.bpm)
     """
+    return run_many(paths, AnalysisJob(options), jobs=jobs, executor=executor, results=results)
+
+
+def run_many(
+    paths: Any,
+    job: Job[Value],
+    *,
+    jobs: int | None = None,
+    executor: "Executor | None" = None,
+    results: str | os.PathLike[str] | None = None,
+) -> Generator[tuple[Any, Value | StemError], None, None]:
+    """`analyze_many` for any job."""
+    if is_folder(paths):
+        paths = [paths]
     if isinstance(paths, str | bytes | os.PathLike) or not isinstance(paths, Iterable):
-        raise StemError(f"analyze_many takes a list of paths, not {paths!r}")
+        raise StemError(f"analyze_many takes a list of paths, or a folder, not {paths!r:.200}")
     if jobs is not None and executor is not None:
         raise StemError("give jobs or an executor, not both")
-    jobs = cores() if jobs is None else check_integer("jobs", jobs, 1, MAX_JOBS)
-    check_options(**options)
-    return _results(iter(paths), partial(analyze_file, options=options), jobs, executor)
+    if jobs is not None:
+        check_integer("jobs", jobs, 1, MAX_JOBS)
+    if not isinstance(results, str | os.PathLike | None):
+        raise StemError(f"results must be a path, not {type(results).__name__}")
+
+    def generate() -> Generator[tuple[Any, Value | StemError], None, None]:
+        with ExitStack() as stack:
+            store = None
+            if results is not None:
+                from .results_file import ResultsFile
+
+                store = stack.enter_context(closing(ResultsFile(os.fsdecode(results), job)))
+            yield from run_files(_files(paths), job, store, jobs=jobs, executor=executor)
+
+    return generate()
 
 
-def check_options(**options: Any) -> None:
-    """Refuse once what would fail for every file. Forked workers inherit the method's imports."""
-    analyze(np.empty(0), 44100, **options)
+def run_files(
+    files: Iterable[Any],
+    job: Job[Value],
+    store: "ResultsFile[Value] | None",
+    *,
+    jobs: int | None = None,
+    executor: "Executor | None" = None,
+) -> Generator[tuple[Any, Value | StemError], None, None]:
+    """Each file's result: the one in `store`, or else a new one, which is added to it."""
+
+    def begin(path: Any) -> Task:
+        task = Task(path)
+        if store is not None and task.name:
+            stamp = store.stamp(task.name)
+            if (known := store.recall(stamp)) is None:
+                task.stamp = stamp
+            else:
+                task.finish(Outcome(known))
+        return task
+
+    work = partial(do_job, job=job, with_digest=store is not None)
+    with closing(_dispatch(map(begin, files), work, jobs or cores(), executor)) as tasks:
+        for task in tasks:
+            result, digest = task.outcome or work(task.path)
+            if store is not None and task.stamp is not None:
+                store.add(task.stamp, result, digest)
+            yield task.path, result
 
 
 def cores() -> int:
@@ -65,16 +127,25 @@ def cores() -> int:
     return min(os.cpu_count() or 1, 61)  # the most that Windows can wait for
 
 
-def _results(
-    paths: Iterator[PathLike], work: Callable[[Any], Result], jobs: int, executor: "Executor | None"
-) -> Generator[tuple[PathLike, Result], None, None]:
+def _files(paths: Iterable[Any]) -> Iterator[Any]:
+    for path in paths:
+        if is_folder(path):
+            yield from map(str if isinstance(path, str) else Path, find_audio([path]))
+        else:
+            yield path
+
+
+def _dispatch(
+    tasks: Iterator[Task], work: Work, jobs: int, executor: "Executor | None"
+) -> Generator[Task, None, None]:
+    """The tasks in order. One that comes with no outcome is left for this process to do."""
     if executor is not None:
         from .executors import on_executor
 
-        yield from on_executor(paths, work, executor)
-    elif len(first := list(islice(paths, min(jobs, 2)))) == 2:
+        yield from on_executor(tasks, work, executor)
+    elif len(first := list(islice(tasks, min(jobs, 2)))) == 2:
         from .pool import on_pool
 
-        yield from on_pool(chain(first, paths), work, jobs)
+        yield from on_pool(chain(first, tasks), work, jobs)
     else:
-        yield from ((path, work(path)) for path in chain(first, paths))
+        yield from chain(first, tasks)

@@ -10,46 +10,43 @@ import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
 
-from .task import FILES_AHEAD, PathLike, Result, Task
-
-Work = Callable[[Any], Result]
+from .task import FILES_AHEAD, Task, Work
 
 
-def on_pool(
-    paths: Iterator[PathLike], work: Work, jobs: int
-) -> Generator[tuple[PathLike, Result], None, None]:
-    """Do `work` on each path in up to `jobs` processes, and yield the results in order."""
-    in_order: deque[Task[PathLike]] = deque()
+def on_pool(tasks: Iterator[Task], work: Work, jobs: int) -> Generator[Task, None, None]:
+    """Do `work` in up to `jobs` processes for the tasks that need it, and yield all in order."""
+    in_order: deque[Task] = deque()
     pool = _Pool(work, jobs)
     try:
         while True:
-            for path in islice(paths, FILES_AHEAD + jobs - len(in_order)):
-                in_order.append(task := Task(path))
-                if task.is_portable:
+            for task in islice(tasks, FILES_AHEAD + jobs - len(in_order)):
+                in_order.append(task)
+                if task.needs_worker:
                     pool.waiting.append(task)
+                    pool.exchange(timeout=0)
             if not in_order:
                 return
             task = in_order.popleft()
             pool.exchange(timeout=0)
-            while task.is_portable and task.result is None:
+            while task.needs_worker:
                 pool.exchange(timeout=None)
-            yield task.path, task.result or work(task.path)
+            yield task
     finally:
         pool.close()
 
 
 class _Pool:
     def __init__(self, work: Work, jobs: int) -> None:
-        self.waiting: deque[Task[Any]] = deque()
+        self.waiting: deque[Task] = deque()
         self._work, self._jobs = work, jobs
         self._processes: dict[Any, Any] = {}  # each by the connection to it
-        self._busy: dict[Any, Task[Any]] = {}
+        self._busy: dict[Any, Task] = {}
 
     def exchange(self, timeout: float | None) -> None:
         """Take in the results that are ready, and give every idle worker a file."""

@@ -1,170 +1,148 @@
-"""The results file, which lets a run be resumed.
+"""The results file, with which a library is analysed once.
 
 It is JSON lines: the rows of `--format json`, each led by one more key, "stem_tempo". That holds
 the format's version, and what is needed to tell whether the row is still good:
 
-    {"stem_tempo": {"version": 1, "path": ..., "size": ..., "modified": ..., "options": {...}},
+    {"stem_tempo": {"version": 1, "path": ..., "size": ..., "modified": ..., "options": {...},
+                    "audio": ...},
      "file": ..., "bpm": ..., ...}
 
-Rows are only ever appended, and a later row for a file supersedes an earlier one. Closing the file
-drops the superseded rows.
+A later row for a file and a method supersedes an earlier one, which closing the file drops.
 """
 
-import codecs
-import errno
 import json
 import os
-import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Generic, NamedTuple
+from urllib.parse import quote, unquote
 
-from .._analysis import Analysis
-from .._errors import StemError, describe
-from .._writing.replace import replacing
+from .._errors import StemError
 from .._writing.text import well_formed
-from .rows import from_row, to_row
-
-VERSION = 1
-KEY = "stem_tempo"
-
-_ROW_START = b'{"%s": {' % KEY.encode()
-_MAX_ROW_BYTES = 1 << 27  # several times the row of the longest audio that is accepted
-
-Stamp = dict[str, Any]
+from .digest import digest, digest_length
+from .folders import identity
+from .job import Job, Value
+from .row_log import KEY, VERSION, Row, RowLog, method_of
+from .rows import error_row
 
 
-class ResultsFile:
-    """A results file, open for one run with `options`. Only the rows' positions stay in memory."""
+class Stamp(NamedTuple):
+    """An audio file at one moment. What is not an ordinary file has no size."""
 
-    def __init__(self, path: str, options: dict[str, Any]) -> None:
-        self._path, self._options = path, options
-        self._offsets: dict[str, int] = {}  # by each audio file's absolute path
-        self._paths: dict[str, str] = {}  # by each row's "file"
-        self._is_tidy = True
+    file: str
+    path: str
+    size: int | None
+    modified: float | None
+
+
+class _Entry(NamedTuple):
+    """What stays in memory of a row. It is usable if it has a result for this run's options."""
+
+    offset: int
+    stamp: Stamp
+    digest: str | None
+    is_usable: bool
+
+
+class ResultsFile(Generic[Value]):
+    """A results file, open for one job. `reused` counts the results that it has given."""
+
+    def __init__(self, path: str, job: Job[Value]) -> None:
+        self.reused = 0
+        self._job = job
+        self._options = json.loads(json.dumps(job.fingerprint()))  # as it will be read back
+        self._entries: dict[tuple[str, str], _Entry] = {}  # by method and path
+        self._offsets: dict[str, int] = {}  # of the usable rows, by digest
+        self._lengths: set[str] = set()  # the first parts of those digests
+        self._log = RowLog(path)
         try:
-            if Path(path).exists() and not Path(path).is_file():
-                raise StemError(f"{path}: the results file must be an ordinary file")
-            self._file = Path(path).open("a+b")  # noqa: SIM115 (this class is the context manager)
-        except OSError as error:
-            raise StemError(f"{path}: cannot write: {describe(error)}") from error
-        try:
-            self._lock()
-            self._read()
+            for offset, row in self._log.scan():
+                self._index(offset, row)
         except BaseException:
-            self._file.close()
+            self._log.close()
             raise
 
-    def stamp(self, absolute_path: str) -> Stamp:
-        """An audio file as it is now. Take it before the analysis, so that no change is missed."""
-        size = modified = None
+    @staticmethod
+    def stamp(file: str) -> Stamp:
+        """A file as it is now. Take it before the analysis, so that no change is missed."""
+        path = Path(identity(file))
         with suppress(OSError, ValueError):
-            if (path := Path(absolute_path)).is_absolute() and path.is_file():
-                size, modified = path.stat().st_size, path.stat().st_mtime
-        return {
+            if path.is_absolute() and path.is_file():
+                status = path.stat()
+                return Stamp(file, str(path), status.st_size, status.st_mtime)
+        return Stamp(file, str(path), None, None)
+
+    def is_unchanged(self, stamp: Stamp) -> bool:
+        """Whether the file has a result, and is where and as it was. A failure does not count."""
+        entry = self._entries.get((self._options["method"], stamp.path))
+        return bool(stamp.size and entry and entry.is_usable and entry.stamp[1:] == stamp[1:])
+
+    def recall(self, stamp: Stamp) -> Value | None:
+        """The stored result. A file that has been moved or tagged gets a new row with it."""
+        value = None
+        if self.is_unchanged(stamp):
+            value = self._value(self._entries[self._options["method"], stamp.path].offset)
+        elif stamp.size and self._lengths and digest_length(stamp.path) in self._lengths:
+            known = digest(stamp.path)
+            if known in self._offsets and (value := self._value(self._offsets[known])) is not None:
+                self.add(stamp, value, known)
+        self.reused += value is not None
+        return value
+
+    def add(self, stamp: Stamp, result: Value | StemError, digest: str | None) -> None:
+        about = {
             "version": VERSION,
-            "path": well_formed(absolute_path),
-            "size": size,
-            "modified": modified,
+            "path": well_formed(stamp.path),
+            "size": stamp.size,
+            "modified": stamp.modified,
             "options": self._options,
         }
-
-    def lookup(self, stamp: Stamp) -> Analysis | None:
-        """The stored analysis, if it is still good. A file that failed is always tried again."""
-        if stamp["size"] is None or stamp["path"] not in self._offsets:
-            return None
-        self._file.seek(self._offsets[stamp["path"]])
-        row = json.loads(self._file.readline())
-        return from_row(row) if row[KEY] == stamp else None
-
-    def add(self, stamp: Stamp, file: str, result: Analysis | StemError) -> None:
-        row = {KEY: stamp, **to_row(file, result)}
-        offset = self._file.seek(0, os.SEEK_END)
-        try:
-            self._file.write(json.dumps(row).encode() + b"\n")
-            self._file.flush()
-        except OSError as error:
-            raise StemError(f"{self._path}: cannot write: {describe(error)}") from error
-        self._index(row, offset)
+        if about["path"] != stamp.path:  # spelled out, it could be another file's name
+            about["exact_path"] = quote(stamp.path, errors="surrogatepass")
+        if isinstance(result, StemError):
+            row = {KEY: about, **error_row(stamp.file, result)}
+        else:
+            fields = self._job.to_fields(result)
+            row = {KEY: about | {"audio": digest}, "file": well_formed(stamp.file), **fields}
+        self._index(self._log.append(row), row)
 
     def close(self) -> None:
-        """Leave one row for each file."""
+        """Leave one row for each file and method."""
         try:
-            if not self._is_tidy:
-                with replacing(self._path) as draft, draft.open("wb") as out:
-                    for offset in self._offsets.values():
-                        self._file.seek(offset)
-                        out.write(self._file.readline())
-                    if sys.platform == "win32":  # which cannot replace an open file
-                        self._file.close()
+            if len(offsets := self._rows_to_keep()) < self._log.lines:
+                self._log.keep_only(offsets)
         finally:
-            with suppress(OSError):  # a failed write has been reported already
-                self._file.close()
+            self._log.close()
 
-    def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+    def _value(self, offset: int) -> Value | None:
+        return self._job.from_fields(self._log.read(offset))
 
-            try:
-                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:  # any other error means that the drive has no locks
-                if error.errno in (errno.EACCES, errno.EAGAIN):
-                    raise StemError(f"{self._path}: another run is writing to it") from error
+    def _index(self, offset: int, row: Row) -> None:
+        about = row[KEY]
+        stamp = Stamp(row["file"], _exact_path(row), about.get("size"), about.get("modified"))
+        audio = about["audio"] if isinstance(about.get("audio"), str) else None
+        is_usable = about.get("options") == self._options and "error" not in row
+        self._entries[method_of(row) or "", stamp.path] = _Entry(offset, stamp, audio, is_usable)
+        if is_usable and audio:
+            self._offsets[audio] = offset
+            self._lengths.add(audio.partition("-")[0])
 
-    def _read(self) -> None:
-        """Index the rows. Nothing is changed until every line is known to be ours."""
-        self._file.seek(0)
-        if self._file.read(3) != codecs.BOM_UTF8:
-            self._file.seek(0)
-        number, offset, last, row = 0, 0, b"\n", None
-        while line := self._file.readline(_MAX_ROW_BYTES):
-            number, offset, last = number + 1, self._file.tell() - len(line), line
-            if (row := self._parse(line, number)) is None:
-                self._is_tidy = False
-            else:
-                self._index(row, offset)
-        if not last.endswith(b"\n"):
-            if row is None:
-                self._file.truncate(offset)
-            else:
-                self._file.write(b"\n")
+    def _rows_to_keep(self) -> list[int]:
+        """All but those of files that have moved: gone, with a later row of that name or sound."""
+        newest: dict[tuple[str, str | None], int] = {}
+        for (method, _), entry in sorted(self._entries.items(), key=lambda item: item[1].offset):
+            newest[method, entry.stamp.file] = entry.offset
+            newest[method, entry.digest or entry.stamp.file] = entry.offset
+        return [
+            offset
+            for (method, path), (offset, stamp, audio, _) in self._entries.items()
+            if offset == newest[method, stamp.file] == newest[method, audio or stamp.file]
+            or os.path.lexists(path)
+        ]
 
-    def _parse(self, line: bytes, number: int) -> dict[str, Any] | None:
-        """The row on a line, or None for a blank line or a half-written row."""
-        try:
-            row = json.loads(line.decode())
-            version, names = row[KEY]["version"], (row[KEY].get("path"), row.get("file"))
-        except (ValueError, KeyError, TypeError, RecursionError):
-            if not line.strip() or self._is_half_written(line):
-                return None
-        else:
-            if version != VERSION:
-                raise StemError(
-                    f"{self._path}: line {number} is in version {version!r} of the results format, "
-                    f"and this release knows only version {VERSION}"
-                )
-            if all(isinstance(name, str) for name in names):
-                return dict(row)
-        raise StemError(
-            f"{self._path}: line {number} is not a row of a results file (JSON lines in UTF-8, "
-            "as --output writes them), so the file was left alone; mend it or choose another name"
-        )
 
-    def _is_half_written(self, line: bytes) -> bool:
-        """Whether `line` is the last, and could be the start of a row as `add` writes them."""
-        # A power cut can leave zeros where the end of the file should be.
-        start = (line.rstrip(b"\0") if self._offsets else line).rstrip()
-        is_row = start.startswith(_ROW_START) or (
-            _ROW_START.startswith(start) and not line.endswith(b"\n")
-        )
-        is_one_row = start.isascii() and b"\r" not in start
-        return is_row and is_one_row and not self._file.peek(1)
-
-    def _index(self, row: dict[str, Any], offset: int) -> None:
-        path = row[KEY]["path"]
-        earlier = self._paths.get(row["file"], path)
-        if earlier != path and not os.path.lexists(earlier):  # the collection has moved
-            self._offsets.pop(earlier, None)
-            self._is_tidy = False
-        self._is_tidy &= path not in self._offsets
-        self._offsets[path], self._paths[row["file"]] = offset, path
+def _exact_path(row: Row) -> str:
+    """The absolute path of a row's file, with any bytes that are not UTF-8."""
+    with suppress(KeyError, TypeError, AttributeError, ValueError):
+        return unquote(row[KEY]["exact_path"], errors="surrogatepass")
+    return str(row[KEY].get("path"))

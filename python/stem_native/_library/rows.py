@@ -14,16 +14,22 @@ from .._writing.text import printable, spreadsheet_cell, well_formed
 CSV_COLUMNS = (
     *("file", "bpm", "confidence", "beats_per_bar", "subdivision", "steady"),
     *("duration", "method", "reason", "warnings", "error"),
+    *("beat_confidence", "bar_confidence"),
 )
+CSV_HEADER = ",".join(CSV_COLUMNS)
+_LIKELY_TEMPO, _LIKELY_GRID = 0.5, 0.9  # a confidence under these is marked on a terminal
 _SAME_TEMPO = 0.04  # tempi closer than this, in log tempo, are one
 
 
 def to_row(file: str, result: Analysis | StemError) -> dict[str, Any]:
     """`file` and every field of the analysis, or `file` and `error`."""
     if isinstance(result, StemError):
-        cause = str(result).removeprefix(f"{file}: ")
-        return {"file": well_formed(file), "error": well_formed(cause)}
+        return error_row(file, result)
     return {"file": well_formed(file), **result.to_dict()}
+
+
+def error_row(file: str, error: StemError) -> dict[str, Any]:
+    return {"file": well_formed(file), "error": well_formed(str(error).removeprefix(f"{file}: "))}
 
 
 def from_row(row: dict[str, Any]) -> Analysis | None:
@@ -32,11 +38,14 @@ def from_row(row: dict[str, Any]) -> Analysis | None:
     def optional(kind: Callable[[Any], object], value: object) -> Any:
         return None if value is None else kind(value)
 
+    row = {"beat_confidence": None, "bar_confidence": None} | row  # release 0.1.0 had neither
     try:
         found = Analysis(
             bpm=optional(_positive, row["bpm"]),
             reason=optional(str, row["reason"]),
             confidence=float(row["confidence"]),
+            beat_confidence=optional(float, row["beat_confidence"]),
+            bar_confidence=optional(float, row["bar_confidence"]),
             candidates=tuple(
                 Candidate(_positive(c["bpm"]), float(c["strength"]), optional(float, c["phase"]))
                 for c in row["candidates"]
@@ -64,6 +73,17 @@ def text_line(file: str, found: Analysis) -> str:
     if found.bpm is None:
         return printable(f"{'no tempo':>10}  {file}  ({found.reason})")
     return printable(f"{found.bpm:6.2f} BPM  {file}")
+
+
+def terminal_line(file: str, found: Analysis) -> str:
+    """`text_line` with the metre, the steadiness and any doubt, for a method that finds them."""
+    if found.method != "tracker":
+        return text_line(file, found)
+    if found.bpm is None:
+        return printable(f"{'no tempo':>10}{'':23}{file}  ({found.reason})")
+    metre = f"{found.beats_per_bar}/4" if found.beats_per_bar else ""
+    pace = "steady" if found.steady else "varies"
+    return printable(f"{found.bpm:6.2f} BPM {metre:>4}  {pace}  {_doubt(found):<6}  {file}")
 
 
 def csv_line(file: str, result: Analysis | StemError) -> str:
@@ -100,6 +120,18 @@ def two_tempi(bpm: float, candidates: tuple[Candidate, ...]) -> tuple[Candidate,
     distinct = [candidate for candidate in others if distance(candidate) >= _SAME_TEMPO]
     octave = Candidate(bpm / 2 if bpm >= 120 else bpm * 2, 0.0)
     return own._replace(bpm=bpm), (distinct or others or [octave])[0]
+
+
+def _doubt(found: Analysis) -> str:
+    """The first thing to check by ear, if there is one."""
+    for name, confidence, least in [
+        ("tempo", found.confidence, _LIKELY_TEMPO),
+        ("beats", found.beat_confidence, _LIKELY_GRID),
+        ("bars", found.bar_confidence, _LIKELY_GRID),
+    ]:
+        if confidence is not None and confidence < least:
+            return f"{name}?"
+    return ""
 
 
 def _positive(value: Any) -> float:

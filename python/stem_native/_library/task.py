@@ -1,51 +1,73 @@
-"""One file's analysis, on its way to a worker and back."""
+"""One file's job, on its way to a worker and back."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._analysis import Analysis
-from .._api import analyze
 from .._audio.files import is_pipe
 from .._errors import StemError
+from .job import Job
 
-PathLike = TypeVar("PathLike", bound=str | os.PathLike[str])
-Result = Analysis | StemError
+if TYPE_CHECKING:
+    from .results_file import Stamp
 
 FILES_AHEAD = 256  # keeps the workers busy while one long mix holds up the order
 
 
-def analyze_file(path: Any, *, options: dict[str, Any]) -> Result:
+class Outcome(NamedTuple):
+    """A job's value or its `StemError`, and the file's digest if the value is to be stored."""
+
+    result: Any
+    digest: str | None = None
+
+
+Work = Callable[[Any], Outcome]
+
+
+def do_job(path: Any, *, job: Job[Any], with_digest: bool) -> Outcome:
     """What a worker does. An error is returned, not raised."""
     if not isinstance(path, str | os.PathLike):
-        return StemError(f"analyze_many takes paths, not {type(path).__name__}")
+        return Outcome(StemError(f"analyze_many takes paths, not {type(path).__name__}"))
+    name = os.fsdecode(path)
     try:
-        return analyze(path, **options)
+        if with_digest and not is_pipe(name) and Path(name).is_file():
+            from .digest import digest
+
+            return Outcome(digest=digest(name), result=job.run(name))
+        return Outcome(job.run(name))
     except StemError as error:
-        return StemError(str(error))  # without the traceback, which holds on to the audio
+        return Outcome(StemError(str(error)))  # without the traceback, which holds on to the audio
     except Exception as error:  # one strange file must not end a night's run
-        return StemError(f"{os.fsdecode(path)}: unexpected {type(error).__name__}: {error}")
+        return Outcome(StemError(f"{name}: unexpected {type(error).__name__}: {error}"))
 
 
-class Task(Generic[PathLike]):
-    """A path and, in time, its result. `is_portable` says whether a worker can open it."""
+class Task:
+    """A path and, in time, its outcome. It has a `stamp` if the outcome is to be stored."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: Any) -> None:
         self.path = path
-        self.result: Result | None = None
-        self._name = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
+        self.name = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
+        self.absolute = str(Path(self.name).absolute())  # a worker may be in another folder
+        self.outcome: Outcome | None = None
+        self.stamp: Stamp | None = None
+        self._is_portable = bool(self.name) and not is_pipe(self.name)
         self._has_failed = False
-        self.is_portable = bool(self._name) and not is_pipe(self._name)
-        self.absolute = str(Path(self._name).absolute())  # a worker may be in another folder
 
-    def finish(self, result: Result) -> None:
-        if isinstance(result, StemError):
-            result = StemError(self._name + str(result).removeprefix(self.absolute))
-        self.result = result
+    @property
+    def needs_worker(self) -> bool:
+        """Whether it is still to be done, and another process can open the file."""
+        return self.outcome is None and self._is_portable
+
+    def finish(self, outcome: Outcome) -> None:
+        if isinstance(outcome.result, StemError):
+            cause = str(outcome.result).removeprefix(self.absolute)
+            outcome = Outcome(StemError(self.name + cause))
+        self.outcome = outcome
 
     def should_retry(self, cause: str) -> bool:
         """Note that the worker failed. The second time, that becomes the file's result."""
         if self._has_failed:
-            self.result = StemError(f"{self._name}: two workers failed on it ({cause})")
+            self.outcome = Outcome(StemError(f"{self.name}: two workers failed on it ({cause})"))
         self._has_failed = True
-        return self.result is None
+        return self.outcome is None

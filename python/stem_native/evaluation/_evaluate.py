@@ -91,10 +91,15 @@ def compare(
     clips, problems = collection.clips, list(collection.problems)
     labels = [clip.label for clip in clips]
     # All that can fail comes before the analyses, which may take hours.
-    read = {name: collection.estimates(path, problems) for name, path in results.items()}
-    for name, said in read.items():
-        cause = f"no estimate in {results[name]}, counted as wrong"
-        problems += [Problem(cause, clip.name) for clip in clips if clip.name not in said]
+    read = {}
+    for name, path in results.items():
+        for method, said in collection.systems(path, problems).items():
+            row = f"{name}:{method}" if method else name
+            if method and row in (*runs, *results):
+                raise StemError(f"two rows would be named {row!r}")
+            read[row] = said
+            cause = f"no estimate{method and f' by {method}'} in {path}, counted as wrong"
+            problems += [Problem(cause, clip.name) for clip in clips if clip.name not in said]
     if runs and any(label.beats or label.pair for label in labels):
         import_extra("mir_eval", "evaluate")
     found = {name: _run(collection, options | run, problems, on_file) for name, run in runs.items()}

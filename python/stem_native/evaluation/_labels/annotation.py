@@ -1,7 +1,7 @@
 """What a label or an estimate says about one recording. The two have the same shape."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
@@ -31,15 +31,16 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class Annotation:
-    """A field is `None` where the source does not give it."""
+    """A field is `None` where the source does not give it. `method` is the one that said it."""
 
     bpm: float | None = None
     pair: Pair | None = None
     beats: tuple[float, ...] | None = None
     downbeats: tuple[float, ...] | None = None
+    method: str | None = field(default=None, compare=False)
 
     def completed_by(self, other: "Annotation") -> "Annotation":
-        lacking = [field.name for field in fields(self) if getattr(self, field.name) is None]
+        lacking = [each.name for each in fields(self) if getattr(self, each.name) is None]
         return replace(self, **{name: getattr(other, name) for name in lacking})
 
     def with_tempo_of_beats(self) -> "Annotation":

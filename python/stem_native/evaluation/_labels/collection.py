@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..._errors import StemError
 from ..._library import find_audio
+from ...methods import NAMES
 from .annotation import Annotation, Entry, Problem
 from .names import Directory, Fit
 from .sources import find_table, read_file, read_sidecars
@@ -44,12 +45,29 @@ class Collection:
             raise StemError(f"{self.folder}: no audio matches any label, such as {example!r}")
         return found
 
-    def estimates(self, path: Path, problems: list[Problem]) -> dict[str, Annotation]:
-        """What a results file or folder says about each clip, by the clip's name."""
+    def systems(self, path: Path, problems: list[Problem]) -> dict[str, dict[str, Annotation]]:
+        """The estimates in a results file or folder: by method if it has several, or under ""."""
         is_folder = path.is_dir()
         entries = read_sidecars(path, problems) if is_folder else read_file(path, None, problems)
         if not entries:
             raise StemError(f"{path}: it holds no estimates")
+        methods = dict.fromkeys(said.method or "" for _, said in entries if said.method)
+        if len(methods) < 2 or not methods.keys() <= set(NAMES):
+            return {"": self._estimates(entries, path, problems)}
+        found = {
+            method: self._estimates(
+                [entry for entry in entries if entry.annotation.method == method], path, problems
+            )
+            for method in methods
+        }
+        # A method that was run only on other music is not among the systems.
+        return {method: said for method, said in found.items() if said} or found
+
+    def _estimates(
+        self, entries: list[Entry], path: Path, problems: list[Problem]
+    ) -> dict[str, Annotation]:
+        """What the entries from `path` say about each clip, by the clip's name."""
+        is_folder = path.is_dir()
         names = [clip.name for clip in self.clips]
         directory = Directory(self.folder, [*names, *self.unlabelled])
         matched, strays = _match(entries, directory, f"an estimate in {path}", problems)

@@ -9,7 +9,8 @@ from typing import Any
 
 from ..._analysis import Candidate
 from ..._errors import StemError, check_number
-from ..._library.results_file import KEY, VERSION
+from ..._library.row_log import KEY, VERSION, method_of
+from ...methods import NAMES
 from .annotation import Annotation, Entry, check_times, of_beats, of_candidates, of_pair, of_tempo
 from .text import blaming, number_or_blank
 
@@ -27,9 +28,13 @@ def read_rows(text: str, column: str | None) -> list[Entry]:
     for line, value in _values(text):
         with blaming(f"line {line}"):
             for row in value if isinstance(value, list) else [value]:
-                entry = _entry(row, column or "bpm")
+                method = method_of(row) if isinstance(row, dict) else None
+                if method and KEY in row and method not in NAMES:
+                    continue  # a results file keeps more than tempi
+                name, said = _entry(row, column or "bpm")
                 # In a results file of our own, a later row supersedes an earlier one.
-                entries[entry.name if KEY in row else len(entries)] = entry
+                key = (name, method) if KEY in row else len(entries)
+                entries[key] = Entry(name, replace(said, method=method))
     return list(entries.values())
 
 

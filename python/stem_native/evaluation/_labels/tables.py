@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -38,6 +39,7 @@ class Columns(NamedTuple):
     name: int
     tempi: tuple[int, ...]
     width: int
+    method: int | None = None
 
 
 def read_table(text: str, column: str | None) -> list[Entry]:
@@ -121,7 +123,8 @@ def _named_columns(row: Row, column: str | None, name: int | None = None) -> Col
     if name is None and (name := find(_NAMES.split())) is None:
         return None
     if (tempo := find(_TEMPI.split() if column is None else [_plain(column)])) is not None:
-        return Columns(name, (tempo,), len(headings))
+        method = headings.index("method") if "method" in headings else None
+        return Columns(name, (tempo,), len(headings), method)
     if column is not None:
         return None
     for pair in map(str.split, _PAIRS):
@@ -177,8 +180,11 @@ def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
                 if all(map(is_blank, tempi)):
                     continue
                 raise StemError("it has a tempo but no file")
+            said = _annotation(tempi)
+            if columns.method is not None:
+                said = replace(said, method=cells[columns.method])
             # A spreadsheet's apostrophe keeps a name such as "-a.mp3" from being a formula.
-            entries.append(Entry(re.sub(r"^'(?=\s*[-=+@])", "", name), _annotation(tempi)))
+            entries.append(Entry(re.sub(r"^'(?=\s*[-=+@])", "", name), said))
     return entries
 
 

@@ -1,0 +1,66 @@
+"""What is done to each file of a library, and how its result is kept."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from .. import __version__, methods
+from .._analysis import Analysis
+from .._api import analyze
+from .rows import from_row
+
+Value = TypeVar("Value")
+
+
+class Job(Protocol[Value]):
+    """Work on one file. A job is pickled on its way to the workers."""
+
+    def run(self, path: str) -> Value:
+        """The file's result. Raises `StemError` if the file is unusable."""
+
+    def fingerprint(self) -> dict[str, Any]:
+        """All that a result depends on besides the audio. A file has a row for each "method"."""
+
+    def to_fields(self, value: Value) -> dict[str, Any]:
+        """A result as the keys of a row."""
+
+    def from_fields(self, row: dict[str, Any]) -> Value | None:
+        """The result in a row, or None if the row holds no sound one."""
+
+
+@dataclass(frozen=True)
+class AnalysisJob:
+    """`analyze` with `options`. What would fail for every file is refused here, once."""
+
+    options: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        analyze(np.empty(0), 44100, **self.options)  # forked workers inherit the method's imports
+
+    def run(self, path: str) -> Analysis:
+        return analyze(path, **self.options)
+
+    def fingerprint(self) -> dict[str, Any]:
+        given: dict[str, Any] = {"start": 0.0}
+        given |= {name: value for name, value in self.options.items() if value is not None}
+        module, settings = methods.select(given.pop("method", None), given.pop("settings", None))
+        changed = {
+            field.name: value
+            for field in fields(settings)
+            if (value := getattr(settings, field.name)) != field.default
+        }
+        if "decoder" in changed:
+            from hashlib import sha256
+
+            changed["decoder"] = sha256(Path(changed["decoder"]).read_bytes()).hexdigest()
+        method = module.__name__.rpartition(".")[2].replace("_", "-")
+        numbers = {name: float(value) for name, value in given.items()}
+        return {"release": __version__, "method": method, **numbers, **changed}
+
+    def to_fields(self, value: Analysis) -> dict[str, Any]:
+        return value.to_dict()
+
+    def from_fields(self, row: dict[str, Any]) -> Analysis | None:
+        return from_row(row)
