@@ -25,9 +25,7 @@ _CLOSE_SECONDS = 2
 def dask_executor(address: str, tell: Callable[[str], None]) -> Iterator[Executor]:
     """An executor on the cluster whose scheduler is at `address`. `tell` is told of any wait."""
     distributed = import_extra("distributed", "cluster")
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # it would tell of a lost scheduler in pages of tracebacks
+    logging.disable()  # or Dask and Tornado tell of a lost scheduler in pages of tracebacks
     try:
         try:
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -39,7 +37,7 @@ def dask_executor(address: str, tell: Callable[[str], None]) -> Iterator[Executo
         finally:
             executor.shutdown()
     finally:
-        log.setLevel(level)
+        logging.disable(logging.NOTSET)
 
 
 class _WatchedExecutor(Executor):
