@@ -57,8 +57,31 @@ def test_each_measure_forgives_what_the_one_before_does(label, ratio):
         (Annotation(), 0),
     ],
 )
-def test_p_score(estimate, score):
-    assert one(of_pair(60, 120, 0.3), estimate)["p_score"] == pytest.approx(score)
+def test_mirex_measures(estimate, score):
+    found = one(of_pair(60, 120, 0.3), estimate)
+    assert found["p_score"] == pytest.approx(score)
+    assert (found["one_correct"], found["both_correct"]) == (score > 0, score == 1)
+
+
+@pytest.mark.parametrize(
+    ("meter", "allowed"), [(22, [60, 120, 240]), (32, [40, 120, 240]), (23, [60, 120, 360])]
+)
+def test_a_meter_allows_only_its_own_levels(meter, allowed):
+    label, levels = Annotation(120, meter=meter), [40, 60, 120, 240, 360]
+    assert [bpm for bpm in levels if one(label, Annotation(bpm))["acc2_meter"]] == allowed
+
+
+def test_meter_is_judged_only_where_it_is_labelled_and_the_tempo_is_right(folder):
+    labels = "file,bpm,meter\na,90,3/4\nb,90,22\nc,90,6/8\nd,90,4/4\ne,90,7/8\n"
+    said = {"a": (90, 3), "b": (90, 4), "c": (90, 2), "d": (30, 4), "e": (90, 7)}
+    rows = [
+        {"file": name, "bpm": bpm, "beats_per_bar": beats, "subdivision": 2}
+        for name, (bpm, beats) in said.items()
+    ]
+    root = folder({"labels.csv": labels, "r.json": json.dumps(rows)})
+    scores = evaluate(root, results=[root / "r.json"]).scores["r"]
+    assert (scores["acc2"], scores["acc2_meter"]) == (100, 75)
+    assert scores["meter"] == pytest.approx(100 * 2 / 3)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +98,7 @@ def test_p_score(estimate, score):
 def test_beat_measures(beats, f_measure, amlt):
     found = one(Annotation(120, beats=BEATS), Annotation(120, beats=beats))
     assert (found["beat_f"], found["amlt"]) == pytest.approx((f_measure, amlt))
+    assert found["beats_right"] == (f_measure == 1)
 
 
 def test_information_gain_is_in_bits():
@@ -88,7 +112,8 @@ def test_beats_count_only_where_labelled_and_missing_ones_are_wrong(folder):
     labels = {"labels.csv": "a,120\nb,120\nc,120", "a.beats": bars, "b.beats": bars}
     root = folder(labels | {"r.jsonl": json.dumps(row), "t.csv": "a,120"})
     scores = evaluate(root, results=[root / "r.jsonl", root / "t.csv"]).scores
-    assert scores["r"]["beat_f"] == 50
+    assert scores["r"]["beat_f"] == scores["r"]["beats_right"] == 50
+    assert scores["r"]["bars_right"] == 0
     assert scores["r"]["downbeat_f"] == pytest.approx(100 * (2 / 3) / 2)
     assert tuple(scores["t"]) == RIGHT_OR_WRONG
 

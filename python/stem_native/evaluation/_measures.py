@@ -1,4 +1,4 @@
-"""The measures of section III of the main paper, and those of Alonso and of MIREX."""
+"""The measures of section III of the main paper, and those of Alonso, Peeters and MIREX."""
 
 import math
 import warnings
@@ -17,10 +17,16 @@ Doubles = NDArray[np.float64]
 LEVELS = (1 / 3, 1 / 2, 1, 2, 3)
 EXACT_BPM = 0.05
 INFORMATION_BINS = 41
+RIGHT_F_MEASURE = 0.95  # from which beats need no mending by hand
 
 # Those by which an estimate is right or wrong, so that McNemar's test applies.
 RIGHT_OR_WRONG = ("acc1", "acc2", "exact", "oracle_1_2", "oracle_half_1_2", "alonso")
-MEASURES = (*RIGHT_OR_WRONG, "p_score", "beat_f", "amlt", "information_gain", "downbeat_f")
+MEASURES = (
+    *RIGHT_OR_WRONG,
+    *("acc2_meter", "meter"),
+    *("p_score", "one_correct", "both_correct"),
+    *("beat_f", "beats_right", "amlt", "information_gain", "downbeat_f", "bars_right"),
+)
 
 
 def is_near(bpm: Any, label: Any) -> Any:
@@ -37,13 +43,21 @@ def measure(labels: Sequence[Annotation], estimates: Sequence[Annotation]) -> di
     bpm = np.array([estimate.bpm or 0 for estimate in estimates], float)
     found = {name: hits.astype(float) for name, hits in _tempo_measures(bpm, truth).items()}
     pairs = list(zip(labels, estimates, strict=True))
+    if any(label.meter for label in labels):
+        found["acc2_meter"] = np.array([_acc2_in_meter(*pair) for pair in pairs])
+        meters = np.where(found["acc1"], [_same_meter(*pair) for pair in pairs], np.nan)
+        if any(e.meter for e in estimates) and not np.isnan(meters).all():
+            found["meter"] = meters
     if any(label.pair for label in labels):
-        found["p_score"] = np.array([_p_score(*pair) for pair in pairs])
+        rows = np.array([_mirex_measures(*pair) for pair in pairs])
+        found["p_score"], found["one_correct"], found["both_correct"] = rows.T
     if any(label.beats for label in labels) and any(e.beats for e in estimates):
         rows = np.array([_beat_measures(label.beats, e.beats) for label, e in pairs])
         found["beat_f"], found["amlt"], found["information_gain"] = rows.T
+        found["beats_right"] = _is_right(found["beat_f"])
     if any(label.downbeats for label in labels) and any(e.downbeats for e in estimates):
         found["downbeat_f"] = np.array([_f_measure(a.downbeats, b.downbeats) for a, b in pairs])
+        found["bars_right"] = _is_right(found["downbeat_f"])
     return found
 
 
@@ -73,12 +87,30 @@ def _tempo_measures(bpm: Doubles, truth: Doubles) -> dict[str, NDArray[np.bool_]
     }
 
 
-def _p_score(label: Annotation, estimate: Annotation) -> float:
-    if label.pair is None:
+def _acc2_in_meter(label: Annotation, estimate: Annotation) -> float:
+    """Peeters's stricter Accuracy 2, which allows only the levels that the meter has."""
+    if label.meter is None or label.bpm is None:
         return math.nan
+    group, parts = divmod(label.meter, 10)
+    return float(is_near(estimate.bpm or 0, label.bpm * np.array([1 / group, 1, parts])).any())
+
+
+def _same_meter(label: Annotation, estimate: Annotation) -> float:
+    return math.nan if label.meter is None else float(estimate.meter == label.meter)
+
+
+def _mirex_measures(label: Annotation, estimate: Annotation) -> list[float]:
+    """The P-score, and whether at least one of the two tempi is found, and both."""
+    if label.pair is None:
+        return [math.nan] * 3
     found = estimate.pair or Pair(estimate.bpm or 0, estimate.bpm or 0, 1)
     detection = import_extra("mir_eval.tempo", "evaluate").detection
-    return float(detection(np.array(label.pair[:2]), label.pair.strength, np.array(found[:2]))[0])
+    scores = detection(np.array(label.pair[:2]), label.pair.strength, np.array(found[:2]))
+    return [float(score) for score in scores]
+
+
+def _is_right(f_measures: Doubles) -> Doubles:
+    return np.where(np.isnan(f_measures), np.nan, f_measures >= RIGHT_F_MEASURE)
 
 
 def _f_measure(label: Sequence[float] | None, estimate: Sequence[float] | None) -> float:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..._analysis import Analysis, Candidate
 from ..._errors import StemError, check_number
 from ..._library.rows import two_tempi
+from .meters import meter_of_bars
 
 LATEST_BEAT = 30_000  # seconds; mir_eval takes none later
 LONGEST_BEAT = 10  # seconds
@@ -38,6 +39,7 @@ class Annotation:
     beats: tuple[float, ...] | None = None
     downbeats: tuple[float, ...] | None = None
     method: str | None = field(default=None, compare=False)
+    meter: int | None = None
 
     def completed_by(self, other: "Annotation") -> "Annotation":
         lacking = [each.name for each in fields(self) if getattr(self, each.name) is None]
@@ -82,7 +84,10 @@ def of_candidates(bpm: float, candidates: Iterable[Candidate]) -> Annotation:
 def of_analysis(found: Analysis) -> Annotation:
     tempo = Annotation() if found.bpm is None else of_candidates(found.bpm, found.candidates)
     return replace(
-        tempo, beats=_within_reach(found.beats), downbeats=_within_reach(found.downbeats)
+        tempo,
+        beats=_within_reach(found.beats),
+        downbeats=_within_reach(found.downbeats),
+        meter=meter_of_bars(found.beats_per_bar, found.subdivision),
     )
 
 

@@ -12,6 +12,7 @@ from ..._errors import StemError, check_number
 from ..._library.row_log import KEY, VERSION, method_of
 from ...methods import NAMES
 from .annotation import Annotation, Entry, check_times, of_beats, of_candidates, of_pair, of_tempo
+from .meters import meter_of_bars
 from .text import blaming, number_or_blank
 
 _BETWEEN_VALUES = re.compile(r"(?:[\s,]|//.*)*")
@@ -84,7 +85,8 @@ def _entry(row: Any, column: str) -> Entry:
     if found.bpm is not None and row.get("candidates"):
         found = of_candidates(found.bpm, _candidates(row["candidates"]))
     beats, downbeats = (_times(row, key) for key in ("beats", "downbeats"))
-    return Entry(row["file"].strip(), replace(found, beats=beats, downbeats=downbeats))
+    meter = meter_of_bars(row.get("beats_per_bar"), row.get("subdivision"))
+    return Entry(row["file"].strip(), replace(found, beats=beats, downbeats=downbeats, meter=meter))
 
 
 def _candidates(items: Any) -> list[Candidate]:

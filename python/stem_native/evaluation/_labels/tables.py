@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..._errors import StemError
 from .annotation import Annotation, Entry, of_pair, of_tempo
+from .meters import meter_of_text
 from .names import without_audio_extension
 from .text import Row, blaming, is_blank, number, number_or_blank, split_rows
 
@@ -22,6 +23,7 @@ _NAMES = (
     "name track trackid trackname tracktitle clip recording song songname songtitle title id"
 )
 _TEMPI = "bpm tempo tempobpm beatsperminute"
+_METERS = ("meter", "metre", "timesignature")
 _SUMMARIES = ("total", "sum", "average", "mean", "median")
 _PAIRS = ("slow fast strength", "t1 t2 st1", "tempo1 tempo2 salience", "tempo1 tempo2 strength")
 
@@ -40,6 +42,7 @@ class Columns(NamedTuple):
     tempi: tuple[int, ...]
     width: int
     method: int | None = None
+    meter: int | None = None
 
 
 def read_table(text: str, column: str | None) -> list[Entry]:
@@ -122,16 +125,17 @@ def _named_columns(row: Row, column: str | None, name: int | None = None) -> Col
 
     if name is None and (name := find(_NAMES.split())) is None:
         return None
+    meter = next((i for i, heading in enumerate(headings) if heading in _METERS), None)
     if (tempo := find(_TEMPI.split() if column is None else [_plain(column)])) is not None:
         method = headings.index("method") if "method" in headings else None
-        return Columns(name, (tempo,), len(headings), method)
+        return Columns(name, (tempo,), len(headings), method, meter)
     if column is not None:
         return None
     for pair in map(str.split, _PAIRS):
         if set(pair) <= set(headings):
-            return Columns(name, tuple(map(headings.index, pair)), len(headings))
+            return Columns(name, tuple(map(headings.index, pair)), len(headings), meter=meter)
     likely = [i for i, heading in enumerate(headings) if "bpm" in heading or "tempo" in heading]
-    return Columns(name, (likely[0],), len(headings)) if len(likely) == 1 else None
+    return Columns(name, (likely[0],), len(headings), meter=meter) if len(likely) == 1 else None
 
 
 def _unnamed_columns(rows: list[Row]) -> tuple[int, Columns] | None:
@@ -180,7 +184,8 @@ def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
                 if all(map(is_blank, tempi)):
                     continue
                 raise StemError("it has a tempo but no file")
-            said = _annotation(tempi)
+            meter = None if columns.meter is None else meter_of_text(cells[columns.meter])
+            said = replace(_annotation(tempi), meter=meter)
             if columns.method is not None:
                 said = replace(said, method=cells[columns.method])
             # A spreadsheet's apostrophe keeps a name such as "-a.mp3" from being a formula.
