@@ -1,52 +1,42 @@
-"""Compare the six methods with librosa and Essentia, for accuracy and time.
+"""Compare the papers' methods with Essentia's, on sets that none of them was tuned on.
 
-python -m benchmarks.compare DATA [--cache FOLDER] [--time] [--without SYSTEM...]
-
-It uses only the recordings that no method was trained or tuned on in this project.
+python -m benchmarks.compare DATA [--cache FOLDER] [--time]
 """
 
 import argparse
-from pathlib import Path
 
 from stem_native import methods
-from training.corpus import part_of
+from training import sets
 
-from . import systems
-from .systems import PEERS, cells, ours, print_table, score_on, untuned_files
+from . import peers, scoring
+from .scoring import cells, print_table, score
+from .systems import milliseconds, ours
 
-MEASURES = {
-    "gtzan": ("acc1", "acc2", "beat_f", "downbeat_f"),
-    "songs": ("acc1", "acc2", "exact", "beat_f"),
-    "spcup": ("acc1", "acc2", "beat_f"),
-}
-
-
-def held_out(folder: Path) -> list[Path]:
-    return [file for file in untuned_files(folder) if part_of(file) == "test"]
+SETS = ("charts", "beatles")
+MEASURES = ("acc1", "acc2", "beat_f")
+PEERS = ("essentia-percival", "essentia-multifeature")
 
 
 def main() -> None:
-    chosen = {name: ours(method=name) for name in methods.NAMES} | PEERS
-    parser = argparse.ArgumentParser(description=__doc__)
-    systems.add_arguments(parser)
-    parser.add_argument("--without", nargs="+", choices=chosen, default=[], metavar="SYSTEM")
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    scoring.add_arguments(parser)
+    parser.add_argument("--time", action="store_true", help="also measure time, on spcup")
     args = parser.parse_args()
-    chosen = {name: system for name, system in chosen.items() if name not in args.without}
+    systems = {name: ours(method=name) for name in methods.NAMES if name != "tracker"}
+    systems |= {name: peers.estimator(name) for name in PEERS}
 
-    header, rows, sizes = ["system"], {name: [name] for name in chosen}, []
-    for name, measures in MEASURES.items():
-        files = held_out(args.data / name)
-        found = score_on(files, chosen, args.cache)
-        shown = [m for m in measures if any(m in scores for scores in found.scores.values())]
-        header += [f"{name} {measure}" for measure in shown]
-        sizes.append(f"{len(files)} of {name}")
+    header, rows = [""], {name: [name] for name in systems}
+    for name in SETS:
+        found = score(sets.annotated(args.data, name, "test"), systems, args.cache)
+        header += [f"{name} ({len(found.files)}) {measure}" for measure in MEASURES]
         for system, row in rows.items():
-            row += cells(found, system, shown)
+            row += cells(found, system, MEASURES)
     if args.time:
-        header.append("ms for 30 s")
-        for system, time in systems.milliseconds(held_out(args.data / "spcup"), chosen).items():
-            rows[system].append(f"{time:.1f}" if time < 100 else f"{time:.0f}")
-    print_table(f"Held-out recordings ({', '.join(sizes)}), bpm labels", header, rows.values())
+        header.append("Time, over stem's")
+        times = milliseconds([r.file for r in sets.annotated(args.data, "spcup", "test")], systems)
+        for system, row in rows.items():
+            row.append(f"{times[system] / times['stem']:.0f}")
+    print_table("The test parts", header, rows.values())
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Time `stem` and `tracker` in memory, beside Essentia, librosa and aubio.
+"""Time `stem` and `tracker` from an MP3 and in memory, beside Essentia, librosa and aubio.
 
     python -m benchmarks.speed [--repeats N] [FILE]
 
@@ -13,10 +13,12 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import aubio
 import librosa
 import numpy as np
+import soundfile
 from scipy.signal import resample_poly
 from threadpoolctl import threadpool_limits
 
@@ -27,10 +29,13 @@ from stem_native._levels import Preference
 from stem_native.methods.stem._tally import Tally
 from stem_native.reference.tracker._weights import shipped
 
-from .systems import RATE, essentia_standard, print_table
+from . import peers
+from .scoring import print_table
 
+RATE = 44100
 SECONDS = 30
 METHODS = ("stem", "tracker")
+PEERS = ("essentia-percival", "librosa", "aubio")
 FASTEST = _core.simd_levels()[-1]
 
 # The arithmetic in one frame of the flux: the window; 33 real and 16 complex split-radix transforms
@@ -71,31 +76,39 @@ def analysis(method: str, samples: Samples, rate: int = RATE, level: str = FASTE
     return job
 
 
-def aubio_tempo(samples: Samples) -> float:
-    tracker = aubio.tempo(samplerate=RATE)
-    for hop in samples[: len(samples) // 512 * 512].reshape(-1, 512):
-        tracker(hop)
-    return tracker.get_bpm()
+def compare_from_a_file(samples: Samples, repeats: int) -> None:
+    """What a user sees: decoding included."""
+    beat_track = peers.estimator("librosa").analyse
+    stereo = np.tile([samples, np.roll(samples, 100)], 4).T / np.abs(samples).max()
+    with TemporaryDirectory() as scratch:
+        file = Path(scratch, "song.mp3")
+        soundfile.write(file, stereo, RATE)
+        jobs: dict[str, Job] = {m: partial(stem_native.analyze, file, method=m) for m in METHODS}
+        times = race({"librosa": lambda: beat_track(*librosa.load(file)), **jobs}, repeats)
+    rows = [(name, f"{ms:.0f}", f"{times['librosa'] / ms:.1f}×") for name, ms in times.items()]
+    print_table(f"A stereo MP3 of {4 * SECONDS} s", ["", "ms", "Times as fast as librosa"], rows)
 
 
 def compare_peers(samples: Samples, repeats: int) -> None:
-    percival = essentia_standard().PercivalBpmEstimator()
-    peers: dict[str, Job] = {
-        "Essentia": lambda: (percival.reset(), percival(samples)),
-        "librosa": partial(librosa.beat.beat_track, y=samples, sr=RATE),
-        "aubio": partial(aubio_tempo, samples),
+    """Each peer is set up as it is for accuracy, so librosa's samples are already at 22.05 kHz."""
+    estimators = {name: peers.estimator(name) for name in PEERS}
+    theirs: dict[str, Job] = {
+        name: partial(peer.analyse, *peer.prepare(samples, RATE))
+        for name, peer in estimators.items()
     }
     ours = {
         f"{method}, {level}": analysis(method, samples, level=level)
         for method in METHODS
         for level in _core.simd_levels()
     }
-    times = race(peers | ours, repeats)
+    times = race(theirs | ours, repeats)
     rows = [
-        (name, f"{ms:.1f}", *(f"{times[peer] / ms:.1f}×" for peer in peers))
+        (name, f"{ms:.1f}", *(f"{times[peer] / ms:.1f}×" for peer in PEERS))
         for name, ms in times.items()
     ]
-    print_table("30 s of mono at 44.1 kHz", ["", "ms", *(f"Beside {p}" for p in peers)], rows)
+    print_table(
+        "30 s of mono at 44.1 kHz", ["", "ms", *(f"Times as fast as {p}" for p in PEERS)], rows
+    )
 
 
 def compare_inputs(samples: Samples, repeats: int) -> None:
@@ -185,9 +198,9 @@ def compare_stages(samples: Samples, repeats: int) -> None:
     ]
     print_table(f"Stages, {FASTEST}", ["", "Stage", "ms", "Share"], rows)
 
-    # A large matrix product runs near the peak. Its fused multiply-add is one operation.
+    # A large matrix product runs near the peak. A multiply-add is two operations throughout.
     matrix = np.ones((1024, 1024), np.float32)
-    peak = 1024**3 / race({"product": lambda: matrix @ matrix}, repeats)["product"]
+    peak = 2 * 1024**3 / race({"product": lambda: matrix @ matrix}, repeats)["product"]
     net = shipped()
     products = 15 * net.first.weights.size + 5 * net.second.weights.size
     products += sum(layer.weights.size for layer in (net.projection, *net.blocks, net.head))
@@ -207,7 +220,7 @@ def main() -> None:
     args = parser.parse_args()
     samples = music(args.file)
     with threadpool_limits(1):
-        for compare in (compare_peers, compare_inputs, compare_stages):
+        for compare in (compare_from_a_file, compare_peers, compare_inputs, compare_stages):
             compare(samples, args.repeats)
 
 

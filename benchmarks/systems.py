@@ -1,164 +1,96 @@
-"""The estimators that the accuracy benchmarks run, and a cache of their results.
+"""What the benchmarks run, and a cache of its results that cannot go stale.
 
-A system takes mono audio at 44.1 kHz and gives a row of a results file: "bpm", and perhaps "beats"
-and "downbeats". The cache holds one such file for each data set and system.
+A result is kept under a digest of the recording, in a file named by a digest of the system. Ours
+covers every file of the package, weights included; a peer's covers its version and set-up.
 """
 
-import argparse
-import csv
+import hashlib
 import json
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 import stem_native
-from stem_native._audio import open_audio
-from stem_native.evaluation import Evaluation, evaluate
-from stem_native.evaluation._report import format_score, mark
-from stem_native.methods._dsp.mono import mono_blocks
+from stem_native._audio import Samples
 
-Samples = NDArray[np.float32]
-Row = dict[str, Any]
-System = Callable[[Samples], Row]
-
-RATE = 44100
+Row = dict[str, Any]  # "bpm", and perhaps "beats" and "downbeats"
+Sound = tuple[Samples, int]
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", type=Path, help="the folder that holds gtzan, spcup and songs")
-    parser.add_argument(
-        "--cache",
-        type=Path,
-        default=Path("build/results"),
-        help="where to keep SET-SYSTEM.jsonl; delete a file to run that system again",
+class System(Protocol):
+    @property
+    def identity(self) -> str:
+        """Text that changes whenever the results might."""
+
+    def run(self, files: Sequence[Path]) -> Iterator[Row]: ...
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A system that is a function. Accuracy and speed are both measured on what `prepare` gives."""
+
+    identity: str
+    analyse: Callable[[Samples, int], Row]
+    prepare: Callable[[Samples, int], Sound] = lambda samples, rate: (samples, rate)
+
+    def run(self, files: Sequence[Path]) -> Iterator[Row]:
+        return (self.analyse(*self.prepare(*stem_native.load(file))) for file in files)
+
+
+def ours(**options: Any) -> Estimator:
+    """`stem_native.analyze` with these arguments."""
+    return Estimator(
+        f"{_package_digest()} {options!r}",
+        lambda samples, rate: stem_native.analyze(samples, rate, **options).to_dict(),
     )
-    parser.add_argument("--time", action="store_true", help="also measure time, which is not kept")
 
 
-def labelled_files(folder: Path) -> list[Path]:
-    return [folder / row["file"] for row in _labels(folder)]
+def results(files: Sequence[Path], name: str, system: System, folder: Path) -> list[Row]:
+    """A row for each file. Only those that the cache in `folder` lacks are run."""
+    store = folder / f"{name}-{_digest(system.identity.encode())}.jsonl"
+    lines = store.read_text().splitlines() if store.exists() else []
+    known = dict(map(json.loads, lines))
+    if missing := [file for file in files if _audio_digest(file) not in known]:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, row in zip(missing, system.run(missing), strict=True):
+            known[_audio_digest(file)] = row
+            with store.open("a") as appended:
+                appended.write(json.dumps([_audio_digest(file), row]) + "\n")
+    return [known[_audio_digest(file)] for file in files]
 
 
-def untuned_files(folder: Path) -> list[Path]:
-    """Without every fourth clip of gtzan, on which the four related methods were developed."""
-    files = labelled_files(folder)
-    return [file for index, file in enumerate(files) if folder.name != "gtzan" or index % 4]
-
-
-def write_labels(files: Sequence[Path], path: Path) -> Path:
-    """Write a table with the "bpm" labels of only these files of a data set."""
-    bpm = {row["file"]: row["bpm"] for row in _labels(files[0].parent)}
-    with path.open("w", newline="") as table:
-        csv.writer(table).writerows([("file", "bpm"), *((f.name, bpm[f.name]) for f in files)])
-    return path
-
-
-def ours(**options: Any) -> System:
-    return lambda samples: stem_native.analyze(samples, RATE, **options).to_dict()
-
-
-def librosa_beat_track(samples: Samples) -> Row:
-    import librosa
-
-    halved = librosa.resample(samples, orig_sr=RATE, target_sr=22050)  # its defaults assume this
-    bpm, beats = librosa.beat.beat_track(y=halved, sr=22050, units="time")
-    return {"bpm": np.asarray(bpm).item(), "beats": beats.tolist()}
-
-
-def essentia_percival(samples: Samples) -> Row:
-    return {"bpm": float(essentia_standard().PercivalBpmEstimator()(samples))}
-
-
-def essentia_multifeature(samples: Samples) -> Row:
-    extractor = essentia_standard().RhythmExtractor2013(method="multifeature")
-    bpm, beats, *_ = extractor(samples)
-    return {"bpm": float(bpm), "beats": beats.tolist()}
-
-
-PEERS: dict[str, System] = {
-    "librosa": librosa_beat_track,
-    "essentia-percival": essentia_percival,
-    "essentia-multifeature": essentia_multifeature,
-}
-
-
-def cached_results(
-    files: Sequence[Path], systems: Mapping[str, System], cache: Path
-) -> dict[str, Path]:
-    """Each system's results file for one data set. Only what it lacks is run, on one decoding."""
-    cache.mkdir(parents=True, exist_ok=True)
-    stores = {name: cache / f"{files[0].parent.name}-{name}.jsonl" for name in systems}
-    done = {name: _files_in(store) for name, store in stores.items()}
-    for file in files:
-        if missing := [name for name in systems if file.name not in done[name]]:
-            samples = _decode(file)
-            for name in missing:
-                row = {"file": file.name, **systems[name](samples)}
-                with stores[name].open("a", encoding="utf-8") as store:
-                    print(json.dumps(row), file=store)
-    return stores
-
-
-def score_on(files: Sequence[Path], systems: Mapping[str, System], cache: Path) -> Evaluation:
-    """The systems' scores on only these files of a data set, by their "bpm" labels."""
-    results = cached_results(files, systems, cache)
-    with TemporaryDirectory() as scratch:
-        labels = write_labels(files, Path(scratch, "labels.csv"))
-        return evaluate(files[0].parent, results=results, labels=labels)
-
-
-def milliseconds(files: Iterable[Path], systems: Mapping[str, System]) -> dict[str, float]:
-    """Each system's median CPU time for 30 s of decoded audio. They take turns on each file."""
+def milliseconds(files: Iterable[Path], systems: Mapping[str, Estimator]) -> dict[str, float]:
+    """Each system's median CPU time for 30 s of prepared audio. They take turns on each file."""
     times: dict[str, list[float]] = {name: [] for name in systems}
     for file in files:
-        samples = _decode(file)
+        samples, rate = stem_native.load(file)
         for name, system in systems.items():
+            prepared = system.prepare(samples, rate)
             if not times[name]:
-                system(samples)  # imports and just-in-time compilation
+                system.analyse(*prepared)  # imports and just-in-time compilation
             start = time.process_time()
-            system(samples)
-            times[name].append((time.process_time() - start) * 30 * RATE / len(samples))
+            system.analyse(*prepared)
+            times[name].append((time.process_time() - start) * 30 * rate / samples.shape[1])
     return {name: 1000 * float(np.median(seconds)) for name, seconds in times.items()}
 
 
-def cells(found: Evaluation, system: str, measures: Iterable[str]) -> list[str]:
-    """Scores, each with a sign if it differs significantly from the first system's."""
-    scores = found.scores[system]
-    return [format_score(name, scores.get(name)) + mark(found, system, name) for name in measures]
+@cache
+def _package_digest() -> str:
+    files = sorted(Path(stem_native.__file__).parent.rglob("*"))
+    sources = [file for file in files if file.is_file() and file.suffix != ".pyc"]
+    return _digest(b"".join(file.read_bytes() for file in sources))
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a table in Markdown."""
-    print(f"\n## {title}\n")
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+@cache
+def _audio_digest(file: Path) -> str:
+    """The decoded length is part of it, since it shows a change in how the file is trimmed."""
+    return f"{_digest(file.read_bytes())}-{stem_native.load(file)[0].shape[1]}"
 
 
-def _labels(folder: Path) -> list[dict[str, str]]:
-    with (folder / "labels.csv").open(newline="") as table:
-        return list(csv.DictReader(table))
-
-
-def essentia_standard() -> Any:
-    import essentia
-
-    essentia.log.infoActive = False
-    import essentia.standard
-
-    return essentia.standard
-
-
-def _decode(file: Path) -> Samples:
-    """Every method starts with this same downmix and resampler, so their results do not change."""
-    with open_audio(file) as audio:
-        return np.concatenate(list(mono_blocks(audio)))
-
-
-def _files_in(store: Path) -> set[str]:
-    lines = store.read_text(encoding="utf-8").splitlines() if store.exists() else []
-    return {Path(json.loads(line)["file"]).name for line in lines}
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

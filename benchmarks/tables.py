@@ -4,6 +4,9 @@ python -m benchmarks.tables DATA [--cache FOLDER] [--time] [--only TABLE...]
 """
 
 import argparse
+import csv
+import json
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,12 +14,13 @@ from typing import Any
 from stem_native import StemSettings
 from stem_native.evaluation import Evaluation, evaluate, train_decoder
 
-from . import systems
-from .systems import System, cached_results, cells, labelled_files, ours, print_table, write_labels
+from . import scoring
+from .scoring import cells, print_table
+from .systems import Estimator, milliseconds, ours, results
 
 LABEL_SETS = (("gtzan", "bpm_paper"), ("gtzan", "bpm"), ("spcup", "bpm"), ("songs", "bpm"))
 BEATS = ("amlt", "beat_f", "information_gain")
-PAPERS = ("stem", "alonso", "peeters", "beat-histogram", "committee")
+PAPERS = ("alonso", "peeters", "beat-histogram", "committee")
 
 # Table IV's rows. Each changes one setting of stem-base.
 ALTERATIONS: dict[str, dict[str, Any]] = {
@@ -39,7 +43,9 @@ def table_1(args: argparse.Namespace) -> None:
 
 
 def table_2(args: argparse.Namespace) -> None:
-    rules = {f"stem-{rule}": _tempo_only(octave_rule=rule) for rule in ("heur", "base")}
+    rules = {
+        f"stem-{rule}": ours(settings=StemSettings(octave_rule=rule)) for rule in ("heur", "base")
+    }
     chosen = {"stem": ours(method="stem"), **rules}
     measures = ("acc1", "acc2")
     rows = []
@@ -62,27 +68,27 @@ def table_3(args: argparse.Namespace) -> None:
 def table_4(args: argparse.Namespace) -> None:
     measures = ("acc1", "acc2", "oracle_1_2", "oracle_half_1_2")
     chosen = {
-        f"stem-base-{name}".rstrip("-"): _tempo_only(octave_rule="base", **change)
+        f"stem-base-{name}".rstrip("-"): ours(settings=StemSettings(octave_rule="base", **change))
         for name, change in {"": {}, **ALTERATIONS}.items()
     }
     found = _score(args, "gtzan", "bpm_paper", chosen)
     header = ["variant", *measures]
     rows = [[name, *cells(found, name, measures)] for name in chosen]
     if args.time:
-        times = systems.milliseconds(labelled_files(args.data / "gtzan")[::20], chosen)
+        times = milliseconds(labelled_files(args.data / "gtzan")[::20], chosen)
         header.append("relative time")
         rows = [[*row, f"{times[row[0]] / times['stem-base']:.2f}"] for row in rows]
     print_table("Table IV: altering stem-base on gtzan, bpm_paper", header, rows)
 
 
 def papers(args: argparse.Namespace) -> None:
+    """Without every fourth clip of gtzan, on which these four methods were developed."""
     chosen = {method: ours(method=method) for method in PAPERS}
-    untuned = systems.score_on(systems.untuned_files(args.data / "gtzan"), chosen, args.cache)
-    whole = _score(args, "gtzan", "bpm", chosen)
+    files = [file for index, file in enumerate(labelled_files(args.data / "gtzan")) if index % 4]
+    found = _score(args, "gtzan", "bpm", chosen, files)
     measures = ("acc1", "acc2", "alonso", *BEATS)
-    rows = [[m, *cells(untuned, m, measures), *cells(whole, m, ["acc2"])] for m in chosen]
-    header = ["method", *measures, f"acc2 on all {len(whole.files)}"]
-    print_table(f"The five papers on {len(untuned.files)} clips of gtzan, bpm", header, rows)
+    rows = [[method, *cells(found, method, measures)] for method in chosen]
+    print_table(f"The related papers on {len(files)} clips of gtzan, bpm", ["", *measures], rows)
 
 
 def retraining(args: argparse.Namespace) -> None:
@@ -96,8 +102,7 @@ def retraining(args: argparse.Namespace) -> None:
         training = train_decoder(folder, decoder, labels=write_labels(even, labels))
         found = evaluate(
             folder,
-            methods={"retrained": StemSettings(decoder=decoder)},
-            results=cached_results(files, {"stem": ours(method="stem")}, args.cache),
+            methods={"retrained": StemSettings(decoder=decoder), "stem": "stem"},
             labels=write_labels(odd, labels),
         )
     print(f"\n## Retraining on {len(even)} clips of gtzan, bpm\n\n{training}")
@@ -115,21 +120,45 @@ TABLES = {
 }
 
 
-def _tempo_only(**settings: Any) -> System:
-    system = ours(settings=StemSettings(**settings))
-    return lambda samples: {"bpm": system(samples)["bpm"]}
+def labelled_files(folder: Path) -> list[Path]:
+    return [folder / row["file"] for row in _labels(folder)]
+
+
+def write_labels(files: Sequence[Path], path: Path, column: str = "bpm") -> Path:
+    """Write a table with the labels of only these files of a data set."""
+    bpm = {row["file"]: row[column] for row in _labels(files[0].parent)}
+    with path.open("w", newline="") as table:
+        csv.writer(table).writerows([("file", "bpm"), *((f.name, bpm[f.name]) for f in files)])
+    return path
+
+
+def _labels(folder: Path) -> list[dict[str, str]]:
+    with (folder / "labels.csv").open(newline="") as table:
+        return list(csv.DictReader(table))
 
 
 def _score(
-    args: argparse.Namespace, name: str, column: str, chosen: dict[str, System]
+    args: argparse.Namespace,
+    name: str,
+    column: str,
+    chosen: dict[str, Estimator],
+    files: Sequence[Path] = (),
 ) -> Evaluation:
-    results = cached_results(labelled_files(args.data / name), chosen, args.cache)
-    return evaluate(args.data / name, results=results, column=column)
+    """Through `evaluate`, as a user would: on all of a set, or on `files`."""
+    files = files or labelled_files(args.data / name)
+    with TemporaryDirectory() as scratch:
+        paths = {system: Path(scratch, f"{system}.json") for system in chosen}
+        for system, path in paths.items():
+            rows = zip(files, results(files, system, chosen[system], args.cache), strict=True)
+            path.write_text(json.dumps([{"file": file.name, **row} for file, row in rows]))
+        labels = write_labels(files, Path(scratch, "labels.csv"), column)
+        return evaluate(args.data / name, results=paths, labels=labels)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    systems.add_arguments(parser)
+    scoring.add_arguments(parser)
+    parser.add_argument("--time", action="store_true", help="also measure time, for Table IV")
     parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES))
     args = parser.parse_args()
     for name in args.only:

@@ -1,73 +1,79 @@
-"""Score the tracker on recordings that it was not trained on.
+"""Score the tracker beside its peers, on the part of every set that it did not learn from.
 
-python -m benchmarks.tracker_accuracy DATA [--part validation]
+python -m benchmarks.tracker_accuracy DATA [--systems NAME...] [--sets NAME...] [--part validation]
 """
 
 import argparse
 from itertools import pairwise
-from pathlib import Path
 
-import mir_eval
 import numpy as np
 
-import stem_native
-from training import corpus
+from stem_native import methods
+from training import sets
 
-LEVELS = np.array([1, 1 / 3, 1 / 2, 2, 3])
-CONFIDENCE_BINS = (0, 0.6, 0.8, 0.9, 1.001)
-COLUMNS = ("Accuracy 1", "Accuracy 2", "Exact", "Beat F", "Downbeat F", "Refused")
+from . import peers, scoring
+from .scoring import cells, print_table, score
+from .systems import System, ours, results
 
-
-def f_measure(truth: np.ndarray, found: np.ndarray) -> float:
-    truth, found = mir_eval.beat.trim_beats(truth), mir_eval.beat.trim_beats(found)
-    return mir_eval.beat.f_measure(truth, found) if len(truth) and len(found) else 0.0
-
-
-def score(file: Path, bpm: float) -> dict[str, float]:
-    found = stem_native.analyze(file, method="tracker")
-    beats, places = corpus.annotation(file)
-    errors = np.abs((found.bpm or 0) / LEVELS - bpm)
-    scores = {
-        "Accuracy 1": errors[0] <= 0.04 * bpm,
-        "Accuracy 2": errors.min() <= 0.04 * bpm,
-        "Beat F": f_measure(beats, found.beats),
-        "Refused": found.bpm is None,
-        "confidence": found.confidence,
-    }
-    if file.parent.name == "songs":  # no other labels are this exact
-        scores["Exact"] = errors.min() <= 0.05
-    if places.any():
-        scores["Downbeat F"] = f_measure(beats[places == 1], found.downbeats)
-    return scores
+MEASURES = (
+    "acc1",
+    "acc2",
+    "exact",
+    "beat_f",
+    "beats_right",
+    "downbeat_f",
+    "bars_right",
+    "no_tempo",
+)
+CONFIDENCE_EDGES = (0, 0.6, 0.8, 0.9, 1.001)
 
 
-def percent(rows: list[dict[str, float]], column: str) -> str:
-    values = [row[column] for row in rows if column in row]
-    return f"{100 * np.mean(values):.1f}" if values else ""
-
-
-def print_row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+def print_confidence(
+    music: list[sets.Recording], tracker: System, args: argparse.Namespace
+) -> None:
+    rows = results([recording.file for recording in music], "tracker", tracker, args.cache)
+    confidence = np.array([row["confidence"] for row in rows])
+    right = score(music, {"tracker": tracker}, args.cache).per_file["tracker"]["acc1"]
+    table = [
+        [
+            f"{low:.1f} to {high:.1f}",
+            inside.sum(),
+            f"{confidence[inside].mean():.2f}",
+            f"{100 * right[inside].mean():.1f}",
+        ]
+        for low, high in pairwise(CONFIDENCE_EDGES)
+        if (inside := (low <= confidence) & (confidence < high)).any()
+    ]
+    print_table("The tracker's confidence", ["confidence", "Recordings", "Mean", "acc1"], table)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds gtzan, songs and spcup")
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    scoring.add_arguments(parser)
+    parser.add_argument(
+        "--systems",
+        nargs="+",
+        choices=(*methods.NAMES, *peers.NAMES),
+        default=["tracker", "madmom", "mixxx", "librosa"],
+    )
+    parser.add_argument("--sets", nargs="+", choices=sets.SETS, default=sets.SETS)
     parser.add_argument("--part", choices=("test", "validation"), default="test")
     args = parser.parse_args()
+    systems = {n: ours(method=n) if n in methods.NAMES else peers.peer(n) for n in args.systems}
 
-    everything = []
-    print_row("Data", "Recordings", *COLUMNS)
-    for name in corpus.RECORDED:
-        rows = [score(file, bpm) for file, bpm in corpus.recordings(args.data / name, args.part)]
-        print_row(name, len(rows), *(percent(rows, column) for column in COLUMNS))
-        everything += rows
-    print()
-    print_row("Confidence", "Recordings", "Mean confidence", "Accuracy 1", "Accuracy 2")
-    for low, high in pairwise(CONFIDENCE_BINS):
-        rows = [row for row in everything if low <= row["confidence"] < high]
-        cells = (percent(rows, column) for column in ("confidence", "Accuracy 1", "Accuracy 2"))
-        print_row(f"{low:.1f} to {high:.1f}", len(rows), *cells)
+    parts = {
+        n: sets.recordings(args.data, n, args.part, args.cache / "rendered") for n in args.sets
+    }
+    everything = [recording for part in parts.values() for recording in part]
+    for name, system in systems.items():  # all at once, since Mixxx is slow to start
+        results([recording.file for recording in everything], name, system, args.cache)
+    for name, part in parts.items():
+        found = score(part, systems, args.cache)
+        rows = [[system, *cells(found, system, MEASURES)] for system in systems]
+        print_table(f"{name}: {len(part)} recordings", ["", *MEASURES], rows)
+    music = [recording for recording in everything if recording.bpm]
+    if "tracker" in systems and music:
+        print_confidence(music, systems["tracker"], args)
 
 
 if __name__ == "__main__":
