@@ -18,6 +18,7 @@ from ._lazy import lazy_names
 if TYPE_CHECKING:
     from . import reference
     from ._library import analyze_many
+    from ._notebook import clicks, plot, save
     from .methods.alonso import AlonsoSettings
     from .methods.beat_histogram import BeatHistogramSettings
     from .methods.committee import CommitteeSettings
@@ -47,11 +48,14 @@ __all__ = [
     "TrackerSettings",
     "analyze",
     "analyze_many",
+    "clicks",
     "generalized_autocorrelation",
     "load",
     "onset_strength",
+    "plot",
     "pulse_scores",
     "reference",
+    "save",
     "tempo",
     "window_lags",
 ]
@@ -66,10 +70,13 @@ _LAZY = {
     "Stream": ".methods.stem",
     "TrackerSettings": ".methods.tracker",
     "analyze_many": "._library",
+    "clicks": "._notebook",
     "generalized_autocorrelation": ".methods.stem",
     "onset_strength": ".methods.stem",
+    "plot": "._notebook",
     "pulse_scores": ".methods.stem",
     "reference": ".",
+    "save": "._notebook",
     "window_lags": ".methods.stem",
 }
 if not TYPE_CHECKING:

@@ -15,7 +15,7 @@ class Candidate(NamedTuple):
     phase: float | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Analysis:
     """The tempo, beats and bars of one recording. Times are seconds from the start of the source.
 
@@ -46,13 +46,13 @@ class Analysis:
     reason: str | None = None
     confidence: float = 0.0
     candidates: tuple[Candidate, ...] = ()
-    beats: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
-    downbeats: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    beats: "NDArray[np.float64]" = field(default_factory=lambda: np.empty(0))
+    downbeats: "NDArray[np.float64]" = field(default_factory=lambda: np.empty(0))
     beats_per_bar: int | None = None
     subdivision: int | None = None
     steady: bool | None = None
-    tempo_curve: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
-    grid: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+    tempo_curve: "NDArray[np.float64]" = field(default_factory=lambda: np.empty((0, 2)))
+    grid: "NDArray[np.float64]" = field(default_factory=lambda: np.empty((0, 2)))
     duration: float
     method: str
     warnings: tuple[str, ...] = ()
@@ -74,6 +74,31 @@ class Analysis:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Analysis) and self.to_dict() == other.to_dict()
 
+    def __repr__(self) -> str:
+        tempo = f"no tempo ({self.reason})" if self.bpm is None else f"{self.bpm:.2f} BPM"
+        facts = [
+            tempo,
+            self.bpm and f"confidence {self.confidence:.2f}",
+            self.steady is not None and ("steady" if self.steady else "not steady"),
+            self.beats_per_bar and f"{self.beats_per_bar} beats a bar",
+            len(self.beats) and f"{len(self.beats)} beats",
+            f"{self.duration:.1f} s by {self.method}",
+            self.warnings and f"{len(self.warnings)} warning{'s' * (len(self.warnings) > 1)}",
+        ]
+        return f"<Analysis: {', '.join(str(fact) for fact in facts if fact)}>"
+
+    def _repr_html_(self) -> str:
+        """For a notebook: a table of the fields that have a value."""
+        from html import escape
+
+        cell = '<t{0} style="text-align: left">{1}</t{0}>'.format
+        rows = [
+            f"<tr>{cell('h', f.name)}{cell('d', escape(text))}</tr>"
+            for f in fields(self)
+            if (text := _in_brief(getattr(self, f.name)))
+        ]
+        return f"<table>{''.join(rows)}</table>"
+
     def to_dict(self) -> dict[str, Any]:
         """Every field under its own name, as plain JSON values."""
         plain = {f.name: getattr(self, f.name) for f in fields(self)}
@@ -81,3 +106,14 @@ class Analysis:
         plain["candidates"] = [candidate._asdict() for candidate in self.candidates]
         plain["warnings"] = list(self.warnings)
         return plain
+
+
+def _in_brief(value: object) -> str:
+    """A field's value in a line: of a long one, the first few items and their number."""
+    if isinstance(value, Candidate):
+        return f"{value.bpm:.2f} ({value.strength:.2f})"
+    if isinstance(value, np.ndarray | tuple):
+        is_table = isinstance(value, np.ndarray) and value.ndim == 2
+        items = [f"{v[1]:.2f} at {v[0]:.2f} s" if is_table else _in_brief(v) for v in value[:4]]
+        return ", ".join(items) + (f", … ({len(value)} in all)" if len(value) > 4 else "")
+    return "" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)

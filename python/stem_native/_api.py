@@ -1,5 +1,7 @@
 """`analyze` and `tempo`: open the audio, run a method on it, and place the result in time."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from types import ModuleType
 from typing import Any

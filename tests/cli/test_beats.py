@@ -1,4 +1,6 @@
+import json
 import os
+import shutil
 import threading
 
 import mido
@@ -6,6 +8,7 @@ import pytest
 import soundfile
 
 from stem_native import analyze
+from stem_native._library.job import AnalysisJob
 
 
 def test_beats_are_printed_one_a_line(command, music):
@@ -46,3 +49,74 @@ def test_the_music_is_never_written_over(flag, command, music):
 def test_a_file_that_cannot_be_written_is_named(command):
     status, _, err = command("beats", "--demo", "--click", "no/folder.wav")
     assert (status, "no/folder.wav: cannot write" in err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("flag", "name"),
+    [("-o", "music/c.wav"), ("--click", "music/c.wav"), ("-o", "notes.txt"), ("-o", "r.json")],
+)
+def test_nothing_of_another_kind_is_written_over(flag, name, command, music, tmp_path):
+    (tmp_path / "notes.txt").write_text("1. Buy strings\n")
+    command("music/a.wav", "--output", "r.json")
+    before = (tmp_path / name).read_bytes()
+    status, _, err = command("beats", "music/a.wav", flag, name)
+    assert (status, "so it was left alone" in err) == (1, True)
+    assert (tmp_path / name).read_bytes() == before
+
+
+def test_its_own_clicks_are_written_over(command, music):
+    command("beats", "music/a.wav", "--click", "check.wav")
+    assert command("beats", "music/a.wav", "--click", "check.wav", "--duration", "8").status == 0
+    assert soundfile.info("check.wav").duration == 8
+
+
+def test_a_shift_moves_the_beats(command, music):
+    plain, later = (command("beats", "music/a.wav", "--shift", ms).out.split() for ms in (0, 25))
+    assert list(map(float, later)) == pytest.approx([float(t) + 0.025 for t in plain], abs=2e-6)
+
+
+def tree(folder):
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+def test_a_folder_is_mirrored_and_no_two_files_share_a_name(command, music, tmp_path):
+    (music / "live").mkdir()
+    for name in ("live/Op. 1.wav", "C.aiff"):
+        shutil.copy(music / "a.wav", music / name)
+    status, out, err = command("beats", "music", "-f", "json", "-o", "out", "--click", "heard")
+    assert (status, out, "error: music/b.mp3: the file is empty" in err) == (1, "", True)
+    names = ["C.aiff", "a", "c.wav", "d", "live/Op. 1"]
+    assert tree(tmp_path / "out") == [f"{name}.json" for name in names]
+    assert tree(tmp_path / "heard") == [f"{name}.clicks.wav" for name in names]
+    assert (
+        json.loads((tmp_path / "out/c.wav.json").read_text())["bpm"] == analyze("music/c.wav").bpm
+    )
+
+
+def test_several_paths_are_mirrored_from_the_folder_that_holds_them(command, music, tmp_path):
+    (tmp_path / "more").mkdir()
+    shutil.copy(music / "c.wav", tmp_path / "more/a.wav")
+    assert command("beats", "music/a.wav", "more", "-f", "midi", "-o", "out").status == 0
+    assert tree(tmp_path / "out") == ["more/a.mid", "music/a.mid"]
+
+
+def test_beside_the_music_the_lyrics_stay_and_the_rest_is_written(command, music):
+    (music / "a.txt").write_text("La la la")
+    status, _, err = command("beats", "music/a.wav", "music/c.wav", "-o", "music")
+    assert (status, "music/a.txt: it is not a file of beats" in err) == (1, True)
+    assert (music / "a.txt").read_text() == "La la la"
+    assert (music / "c.txt").read_text() == command("beats", "music/c.wav").out
+
+
+def test_results_are_reused(command, music, monkeypatch):
+    command("music", "--results", "r.jsonl")
+    beats = command("beats", "music/a.wav")
+    monkeypatch.setattr(AnalysisJob, "run", lambda *_: 1 / 0)
+    assert command("beats", "music/a.wav", "--results", "r.jsonl") == beats
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "-o all.csv", "--click all.wav", "-o music/cover.jpg", "- -o out"]
+)
+def test_many_recordings_need_a_folder_and_no_pipe(flags, command, music):
+    assert command("beats", "music", *flags.split()).status == 2

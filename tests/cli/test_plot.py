@@ -20,3 +20,20 @@ def test_every_method_is_drawn_with_a_tempo_or_without(method, name, command, mu
 
 def test_an_unknown_kind_of_picture_is_wrong_usage(command):
     assert command("plot", "--demo", "-o", "song.mp3").status == 2
+
+
+def test_a_folder_is_mirrored(command, music, tmp_path):
+    (music / "live").mkdir()
+    (music / "a.wav").rename(music / "live/a.wav")
+    status, out, _ = command("plot", "music/live", "music/b.mp3", "-o", "pictures")
+    assert (status, out) == (1, "pictures/live/a.tempo.png\n")
+    assert (tmp_path / out.strip()).read_bytes().startswith(b"\x89PNG")
+
+
+def test_only_a_picture_is_written_over(command, music, tmp_path):
+    song = (music / "a.wav").rename(tmp_path / "song.png")
+    (music / "labels.csv").write_text("file,bpm\nc.wav,130\n")
+    for arguments in (["plot", "--demo", "-o"], ["evaluate", "music", "--plot"]):
+        status, _, err = command(*arguments, song)
+        assert (status, "it is not a picture" in err) == (1, True)
+    assert song.read_bytes().startswith(b"RIFF")

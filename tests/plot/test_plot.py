@@ -1,7 +1,9 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from signals import RATE, metronome
 from stem_native import _plot, analyze
@@ -60,3 +62,9 @@ def test_no_audio_at_all_is_drawn_with_its_reason(nothing):
     nothing = replace(nothing, duration=0.0)
     figure = _plot.draw("a", nothing, measured(np.zeros(0), nothing))
     assert figure.get_suptitle().endswith("the audio is silent")
+
+
+@pytest.mark.parametrize("extension", _plot.EXTENSIONS)
+def test_each_kind_of_picture_is_known_for_one(extension, tmp_path):
+    _plot.save(Figure(figsize=(1, 1)), path := str(tmp_path / f"p{extension}"))
+    assert _plot.PICTURE.matches(Path(path).read_bytes())

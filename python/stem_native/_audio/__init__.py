@@ -1,5 +1,7 @@
 """Audio in: a file or an array becomes one stream of float32 blocks."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Iterator

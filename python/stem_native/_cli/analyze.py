@@ -22,10 +22,7 @@ from .messages import UsageError, complain
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] PATH...\n       stem-tempo COMMAND [options] ..."
-    parser.add_argument(
-        "paths", nargs="*", metavar="PATH", help="a file, a folder, or - for standard input"
-    )
-    inputs.add_demo_flag(parser)
+    inputs.add_path_arguments(parser)
     parser.add_argument(
         "-f",
         "--format",

@@ -1,9 +1,11 @@
-"""Export a recording's beats and bars, or mix clicks into it to judge them by ear.
+"""Export the beats and bars of recordings, or mix clicks into them to judge them by ear.
 
 formats:
   text              the time of each beat in seconds, one a line
   downbeats         the same for the beats that start a bar
   positions         each beat's time and its place in the bar (.beats)
+  csv               a table of each beat's time, place and bar (.csv)
+  json              the whole analysis (.json)
   audacity          labels, for File > Import > Labels
   sonic-visualiser  a layer, for File > Import Annotation Layer (.svl)
   jams              beat and tempo annotations (.jams)
@@ -13,21 +15,31 @@ examples:
   stem-tempo beats song.mp3
   stem-tempo beats song.mp3 --output song.mid
   stem-tempo beats song.mp3 --click check.wav
+  stem-tempo beats ~/Music --format positions --output beats --results results.jsonl
 """
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
-from .._export import FORMAT_OF_EXTENSION, FORMATS, Export
-from .._writing.replace import replacing
-from . import inputs, options
+from .._analysis import Analysis
+from .._export import FORMAT_OF_EXTENSION, FORMATS, format_of, render
+from .._export.kinds import BEATS, CLICKS
+from .._notebook import export_of, write
+from .._recording import Recording
+from . import inputs, library, options, outputs
 from .messages import UsageError, warn
+from .outputs import Output
+
+# What each format's files end in, under a folder: its first extension, or else ".txt".
+_SUFFIXES = {format: extension for extension, format in reversed(FORMAT_OF_EXTENSION.items())}
+_SUFFIXES["downbeats"] = ".downbeats"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [options] FILE"
-    inputs.add_recording_arguments(parser)
+    parser.usage = "%(prog)s [options] PATH..."
+    inputs.add_path_arguments(parser)
     parser.add_argument(
         "-f",
         "--format",
@@ -35,39 +47,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FORMAT",
         help="one of those above (default: by the extension of --output, or text)",
     )
-    parser.add_argument("-o", "--output", metavar="OUT", help="write to OUT instead of printing")
-    parser.add_argument("--click", metavar="OUT.wav", help="write the music with clicks mixed in")
-    options.add_analysis_flags(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="write to OUT; for many recordings, it is a folder"
+    )
+    parser.add_argument(
+        "--click", metavar="OUT.wav", help="write the music with clicks mixed in; or a folder"
+    )
+    options.add_shift_flag(parser)
+    library.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    output = None if args.output == "-" else args.output
-    format = args.format or FORMAT_OF_EXTENSION.get(Path(output or "").suffix.lower(), "text")
-    if format == "midi" and not output and sys.stdout.isatty():
+    inputs.check_one_source(bool(args.paths), args.demo)
+    output = None if args.output in ("-", "") else args.output
+    is_folder = outputs.names_a_folder(args, output)
+    format = args.format or format_of(None if is_folder else output)
+    wanted = {}
+    if output is not None:
+        outputs.check_not_a_files_name(args, output, FORMAT_OF_EXTENSION)
+        wanted["beats"] = Output(output, is_folder, _SUFFIXES.get(format, ".txt"), BEATS)
+    if args.click is not None:
+        wanted["clicks"] = _click_output(args)
+
+    prints = output is None and (args.format or args.click is None)
+    if prints and outputs.is_many(args):
+        raise UsageError("for many recordings, name a folder to write to with --output")
+    if prints and format == "midi" and sys.stdout.isatty():
         raise UsageError("MIDI is not text; name a file for it with --output")
-    if args.click is not None and Path(args.click).suffix.lower() != ".wav":
+    writer = partial(_write, format=format, shift=args.shift, prints=bool(prints))
+    return outputs.write_all(args, options.analysis_job(args), wanted, writer)
+
+
+def _click_output(args: argparse.Namespace) -> Output:
+    outputs.check_not_a_files_name(args, args.click, [".wav"])
+    is_folder = outputs.names_a_folder(args, args.click)
+    if not is_folder and Path(args.click).suffix.lower() != ".wav":
         raise UsageError(f"--click writes a WAV file, so {args.click} should end in .wav")
-    for path in (output, args.click):
-        inputs.check_not_the_input(path, args.path)
+    if not is_folder and args.click == args.output:
+        raise UsageError("--click and --output need a file each")
+    return Output(args.click, is_folder, ".clicks.wav", CLICKS)
 
-    with inputs.one_recording(args, options.analysis_options(args)) as recording:
-        found = recording.analyze()
-        with recording.open() as audio:
-            export = Export(found, Path(recording.name).name, audio.sample_rate, audio.start)
-            if args.click:
-                from .._export.clicks import write_clicks
 
-                write_clicks(audio, found, args.click)
-
-    inputs.report_warnings(recording.name, found)
+def _write(
+    recording: Recording,
+    found: Analysis,
+    targets: dict[str, str],
+    *,
+    format: str,
+    shift: float,
+    prints: bool,
+) -> None:
     if not len(found.beats):
         warn(f"{recording.name}: no beats: {found.reason or f'{found.method} does not find them'}")
     elif format in ("downbeats", "positions") and not len(found.downbeats):
         warn(f"{recording.name}: method {found.method} found no bars")
 
-    if output:
-        with replacing(output) as draft:
-            draft.write_bytes(FORMATS[format](export))
-    elif args.format or not args.click:
-        sys.stdout.buffer.write(FORMATS[format](export))
-    return 0
+    export = export_of(recording, found, shift)
+    if "clicks" in targets:
+        from .._export.clicks import write_clicks
+
+        with recording.open() as audio:
+            write_clicks(audio, export.moved(shift / 1000).found, targets["clicks"])
+    if "beats" in targets:
+        write(render(format, export), targets["beats"])
+    elif prints:
+        sys.stdout.buffer.write(render(format, export))

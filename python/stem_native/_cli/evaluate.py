@@ -19,6 +19,7 @@ from typing import Any
 from .. import methods
 from .._errors import StemError, import_extra
 from .._levels import Preference
+from .._writing.guard import check_replaceable
 from ..evaluation._evaluate import compare, name_systems
 from ..evaluation._labels.collection import read_collection
 from ..methods.stem import StemSettings
@@ -122,9 +123,8 @@ def _methods(args: argparse.Namespace) -> dict[str, Any]:
 def _check_plot(file: str) -> None:
     """Find out before the analyses, and not after them, that there can be no picture."""
     import_extra("matplotlib", "plot")
-    from .._plot import EXTENSIONS
+    from .._plot import EXTENSIONS, PICTURE
 
     if Path(file).suffix.lower() not in EXTENSIONS:
         raise UsageError(f"--plot must end in one of {', '.join(EXTENSIONS)}")
-    if not Path(file).parent.is_dir():
-        raise StemError(f"{file}: cannot write: no such folder")
+    check_replaceable(file, PICTURE)

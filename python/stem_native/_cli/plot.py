@@ -5,46 +5,51 @@ With --method stem, the picture also shows that paper's stages.
 examples:
   stem-tempo plot song.mp3
   stem-tempo plot song.mp3 --method stem --start 1:00 --duration 30 --output chorus.svg
+  stem-tempo plot ~/Music --output pictures --results results.jsonl
 """
 
 import argparse
 from pathlib import Path
 
+from .._analysis import Analysis
 from .._errors import import_extra
-from . import inputs, options
+from .._notebook import plot
+from .._recording import Recording
+from . import inputs, library, options, outputs
 from .messages import UsageError, printable
+
+_SUFFIX = ".tempo.png"  # not plain "song.png", which may well be the cover
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [options] FILE"
-    inputs.add_recording_arguments(parser)
+    parser.usage = "%(prog)s [options] PATH..."
+    inputs.add_path_arguments(parser)
     parser.add_argument(
         "-o",
         "--output",
         metavar="OUT",
-        help="a PNG, SVG or PDF file (default: song.tempo.png for song.mp3, in this folder)",
+        help="a PNG, SVG or PDF file, or a folder for song.tempo.png (default: this folder)",
     )
-    options.add_analysis_flags(parser)
+    library.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    chosen = options.analysis_options(args)
+    inputs.check_one_source(bool(args.paths), args.demo)
+    job = options.analysis_job(args)
     import_extra("matplotlib", "plot")
-    from .. import _plot
+    from .._plot import EXTENSIONS, PICTURE, save
 
-    if args.output is not None and Path(args.output).suffix.lower() not in _plot.EXTENSIONS:
-        raise UsageError(f"--output must end in one of {', '.join(_plot.EXTENSIONS)}")
-    inputs.check_not_the_input(args.output, args.path)
+    path = "." if args.output is None else args.output
+    outputs.check_not_a_files_name(args, path, EXTENSIONS)
+    is_folder = outputs.names_a_folder(args, path)
+    if not is_folder and Path(path).suffix.lower() not in EXTENSIONS:
+        raise UsageError(f"--output must be a folder, or end in one of {', '.join(EXTENSIONS)}")
 
-    with inputs.one_recording(args, chosen) as recording:
-        found = recording.analyze()
-        with recording.open() as audio:
-            measured = _plot.measure(audio, found, chosen.get("settings"))
-    inputs.report_warnings(recording.name, found)
+    def write(recording: Recording, found: Analysis, targets: dict[str, str]) -> None:
+        title = "stdin" if recording.name == "-" else recording.title
+        source = recording.source, recording.sample_rate
+        save(plot(*source, analysis=found, title=title, **recording.options), targets["picture"])
+        print(printable(targets["picture"]), flush=True)
 
-    name = Path("stdin" if recording.name == "-" else recording.name)
-    # Not plain "song.png", which may well be the cover.
-    output = args.output or f"{name.stem}.tempo.png"
-    _plot.save(_plot.draw(name.name, found, measured), output)
-    print(printable(output))
-    return 0
+    wanted = {"picture": outputs.Output(path, is_folder, _SUFFIX, PICTURE)}
+    return outputs.write_all(args, job, wanted, write)

@@ -1,6 +1,8 @@
 """The music with a click on each beat, to judge an analysis by ear."""
 
 import os
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import soundfile
@@ -10,35 +12,46 @@ from .._audio import Audio, Samples
 from .._bars import count_beats
 from .._errors import StemError
 from .._writing.replace import replacing
+from .kinds import CLICKS_MARK
 
 _MUSIC_GAIN, _CLICK_GAIN = 0.5, 0.45  # together under full scale
 _BEAT_HERTZ, _DOWNBEAT_HERTZ = 1000, 1600
 _MAX_WAV_BYTES = 0xFFF0_0000
 
 
-def write_clicks(audio: Audio, found: Analysis, path: str) -> None:
-    """Write `audio` and its clicks, higher on downbeats, as a 16-bit WAV file."""
+def with_clicks(audio: Audio, found: Analysis) -> Audio:
+    """`audio` with a click on each beat, higher on downbeats."""
     rate = audio.sample_rate
     beats = count_beats(found)
     starts = np.round((found.beats - audio.start) * rate).astype(int)
     low, high = _click(_BEAT_HERTZ, rate), _click(_DOWNBEAT_HERTZ, rate)
-    kind = "RF64" if found.duration * rate * audio.channels * 2 > _MAX_WAV_BYTES else "WAV"
 
+    def blocks() -> Iterator[Samples]:
+        position = 0
+        for block in audio.blocks:
+            mix = _MUSIC_GAIN * block.clip(-1, 1)
+            end = position + mix.shape[1]
+            for index in range(*np.searchsorted(starts, [position - len(low), end])):
+                _add(mix, high if beats[index].position == 1 else low, starts[index] - position)
+            yield mix
+            position = end
+
+    return replace(audio, blocks=blocks())
+
+
+def write_clicks(audio: Audio, found: Analysis, path: str) -> None:
+    """Write `audio` and its clicks as a 16-bit WAV file."""
+    rate = audio.sample_rate
+    kind = "RF64" if found.duration * rate * audio.channels * 2 > _MAX_WAV_BYTES else "WAV"
     with replacing(path) as draft:
         try:
             descriptor = os.open(draft, os.O_WRONLY | getattr(os, "O_BINARY", 0))
             with soundfile.SoundFile(
                 descriptor, "w", rate, audio.channels, "PCM_16", format=kind
             ) as out:
-                position = 0
-                for block in audio.blocks:
-                    mix = _MUSIC_GAIN * block.clip(-1, 1)
-                    end = position + mix.shape[1]
-                    for index in range(*np.searchsorted(starts, [position - len(low), end])):
-                        click = high if beats[index].position == 1 else low
-                        _add(mix, click, starts[index] - position)
+                out.software = CLICKS_MARK
+                for mix in with_clicks(audio, found).blocks:
                     out.write(mix.T)
-                    position = end
         except soundfile.LibsndfileError as error:
             raise StemError(f"{path}: cannot write: {error.error_string}") from error
 

@@ -1,6 +1,7 @@
 """One picture of an analysis. matplotlib is an extra, so this is imported only to draw."""
 
-from .figure import EXTENSIONS, draw, save
+from .figure import draw
+from .files import EXTENSIONS, PICTURE, save
 from .measure import measure
 
-__all__ = ["EXTENSIONS", "draw", "measure", "save"]
+__all__ = ["EXTENSIONS", "PICTURE", "draw", "measure", "save"]

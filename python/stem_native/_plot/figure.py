@@ -1,7 +1,5 @@
 """The picture: waveform with beats and bars, tempogram, candidates and tempo curve."""
 
-import warnings
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -13,13 +11,11 @@ from matplotlib.ticker import NullLocator
 
 from .._analysis import Analysis
 from .._bars import count_beats
-from .._writing.replace import replacing
 from .._writing.text import printable
+from .files import ShownFigure
 from .measure import Measurements, Outline
 from .stages import draw_stages
 from .style import BAR, BEAT, FAINT, INK, SETTINGS, SOUND, say_empty, time_axis
-
-EXTENSIONS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
 
 _LAYOUT: Any = [["close-up"] * 2, ["whole", "."], ["tempogram", "candidates"], ["curve", "."]]
 _MAX_MARKS = 160  # more beats than this across the page would be a solid band
@@ -31,7 +27,7 @@ def draw(name: str, found: Analysis, measured: Measurements) -> Figure:
     with matplotlib.rc_context(SETTINGS):
         has_stages = found.method == "stem"
         layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.07)
-        figure = Figure(figsize=(11, 9.8 if has_stages else 7.4), dpi=130, layout=layout)
+        figure = ShownFigure(figsize=(11, 9.8 if has_stages else 7.4), dpi=130, layout=layout)
         grid = figure.add_gridspec(2, 1, height_ratios=[3, 1]) if has_stages else None
         top = figure.add_subfigure(grid[0]) if grid else figure
         axes = top.subplot_mosaic(_LAYOUT, width_ratios=[5, 1], height_ratios=[1.5, 1, 3, 1.1])
@@ -46,20 +42,15 @@ def draw(name: str, found: Analysis, measured: Measurements) -> Figure:
     return figure
 
 
-def save(figure: Figure, path: str) -> None:
-    with replacing(path) as draft, matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(draft, format=Path(path).suffix[1:].lower())
-
-
 def _title(name: str, found: Analysis) -> str:
     name = printable(name)
     if len(name) > _MAX_NAME:
         name = name[: _MAX_NAME - 1] + "…"
+    lead = f"{name}: " if name else ""
     if found.bpm is None:
-        return f"{name}: no tempo ({found.method})\n{found.reason}"
+        return f"{lead}no tempo ({found.method})\n{found.reason}"
     bars = f", {found.beats_per_bar} beats a bar" if found.beats_per_bar else ""
-    return f"{name}: {found.bpm:.2f} BPM{bars} ({found.method}, confidence {found.confidence:.2f})"
+    return f"{lead}{found.bpm:.2f} BPM{bars} ({found.method}, confidence {found.confidence:.2f})"
 
 
 def _waveform(axes: Axes, outline: Outline) -> None:

@@ -5,6 +5,8 @@ Start with `stem`. Where the core has one frame in each SIMD lane, these arrays 
 their last axis; and sums are written out in order, since the order decides the last bit.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 from .. import _api, methods

@@ -8,6 +8,8 @@ Peaks picked in the envelopes give their phases.
 docs/methods.md lists where this departs from the paper, and what it chooses where that is silent.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from ..._analysis import Analysis

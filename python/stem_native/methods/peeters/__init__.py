@@ -8,6 +8,8 @@ describe its beat marking, so there are no beats.
 docs/methods.md lists where this departs from the paper, and what it chooses where that is silent.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import NamedTuple
 

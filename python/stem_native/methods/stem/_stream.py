@@ -1,5 +1,7 @@
 """Tempo from live audio."""
 
+from __future__ import annotations
+
 import threading
 from dataclasses import replace
 

@@ -5,6 +5,8 @@ Section II-C, the accumulator and the octave decoder, is in `methods/stem`: both
 Comments mark where the authors' results came from something other than their text.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 import numpy as np

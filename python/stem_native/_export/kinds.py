@@ -1,0 +1,19 @@
+"""Knowing the files that `beats` writes, which are all that it may replace."""
+
+import re
+
+from .._writing.guard import Kind
+
+_STARTS = [
+    rb"[\d\s.,+-]*\Z",  # times, with places in the bar or Audacity's labels
+    rb"time,position,bar\s",
+    rb'\{"file": "(?:[^"\\]|\\.)*", "bpm": ',
+    rb'\{\s*"(file_metadata|annotations)"',
+    rb"<\?xml[^>]*>\s*<!DOCTYPE sonic-visualiser>",
+    rb"MThd",
+]
+BEATS = Kind("a file of beats", re.compile(b"|".join(_STARTS)).match)
+
+# A WAV file without this mark may be someone's music.
+CLICKS_MARK = "stem-tempo clicks"
+CLICKS = Kind("a file that --click wrote", lambda head: CLICKS_MARK.encode() in head)

@@ -1,0 +1,143 @@
+"""`save`, `plot` and `clicks`: an analysis to keep, to look at and to listen to."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ._analysis import Analysis
+from ._audio import Samples, Source
+from ._errors import StemError, import_extra
+from ._export import Export, format_of, render
+from ._export.kinds import BEATS
+from ._recording import Recording, recording_of
+from ._writing.guard import check_replaceable
+from ._writing.replace import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_USUAL_RATE = 44_100
+
+
+def save(
+    analysis: Analysis,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    source: str | os.PathLike[str] | None = None,
+) -> None:
+    """Write an analysis in any format of `stem-tempo beats`.
+
+    Args:
+        analysis: What `analyze` gave.
+        path: The file to write. One that is there is replaced only if it holds beats too.
+        format: "text", "downbeats", "positions", "csv", "json", "audacity", "sonic-visualiser",
+            "jams" or "midi". By default, the one that the extension stands for, or else "text".
+        source: The audio file that was analysed. It gives its name and sample rate to the formats
+            that hold them, and puts labels where Audacity and Sonic Visualiser show its sound.
+            Without it the times are the analysis's own, and the rate is taken as 44.1 kHz.
+
+    Raises:
+        StemError: An argument is unusable, or the file cannot be written.
+
+    Example:
+        >>> save(analyze("song.mp3"), "song.svl", source="song.mp3")  # doctest: +SKIP
+    """
+    _check_analysis(analysis)
+    if not isinstance(path, str | os.PathLike):
+        raise StemError(f"path must be a path, not {type(path).__name__}")
+    path = os.path.expanduser(os.fsdecode(path))  # noqa: PTH111 (never raises)
+    check_replaceable(path, BEATS)
+    if source is None:
+        export = Export(analysis, "", _USUAL_RATE)
+    else:
+        with recording_of(source, None, {}) as recording:
+            export = export_of(recording, analysis)
+    # An analysis does not say where an excerpt began. This is the earliest start that fits it.
+    start = max(float(analysis.beats.max(initial=0)) - analysis.duration, 0.0)
+    write(render(format_of(path) if format is None else format, replace(export, start=start)), path)
+
+
+def plot(
+    source: Source,
+    sample_rate: float | None = None,
+    *,
+    analysis: Analysis | None = None,
+    title: str | None = None,
+    **options: Any,
+) -> Figure:
+    """Draw the waveform with its beats and bars, the tempogram, the candidates and the tempo curve.
+
+    It needs the `plot` extra. A notebook shows the figure, and its `savefig` writes it to a file.
+
+    Args:
+        source: A file or an array, as for `analyze`.
+        sample_rate: The array's rate in Hz.
+        analysis: The source's analysis, if you have it. For an excerpt, give its `start` too.
+        title: What to call the recording. By default, the file's name.
+        **options: As for `analyze`.
+
+    Example:
+        >>> plot("song.mp3", start=60, duration=30).savefig("chorus.png")  # doctest: +SKIP
+    """
+    import_extra("matplotlib", "plot")
+    from . import _plot
+
+    with recording_of(source, sample_rate, options) as recording:
+        found = _analysis_of(recording, analysis)
+        with recording.open() as audio:
+            settings = options.get("settings") if found.method == "stem" else None
+            measured = _plot.measure(audio, found, settings)
+    return _plot.draw(recording.title if title is None else str(title), found, measured)
+
+
+def clicks(
+    source: Source,
+    sample_rate: float | None = None,
+    *,
+    analysis: Analysis | None = None,
+    **options: Any,
+) -> tuple[Samples, int]:
+    """The music at half level with a click on each beat, higher on downbeats.
+
+    Args:
+        source: A file or an array, as for `analyze`.
+        sample_rate: The array's rate in Hz.
+        analysis: The source's analysis, if you have it.
+        **options: As for `analyze`. With `start` or `duration`, only that part is given.
+
+    Returns:
+        float32 samples of shape (channels, n), and their rate in Hz.
+
+    Example:
+        >>> samples, rate = clicks("song.mp3", duration=20)  # doctest: +SKIP
+        >>> IPython.display.Audio(samples, rate=rate)  # doctest: +SKIP
+    """
+    from ._export.clicks import with_clicks
+
+    with recording_of(source, sample_rate, options) as recording:
+        found = _analysis_of(recording, analysis)
+        with recording.open() as audio:
+            return with_clicks(audio, found).read_all(), audio.sample_rate
+
+
+def export_of(recording: Recording, found: Analysis, shift: float = 0.0) -> Export:
+    with recording.open() as audio:
+        return Export(found, recording.title, audio.sample_rate, audio.start, recording.path, shift)
+
+
+def write(contents: bytes, path: str) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(contents)
+
+
+def _analysis_of(recording: Recording, given: Analysis | None) -> Analysis:
+    return recording.analyze() if given is None else _check_analysis(given)
+
+
+def _check_analysis(analysis: object) -> Analysis:
+    if not isinstance(analysis, Analysis):
+        raise StemError(f"analysis must be what analyze gives, not {type(analysis).__name__}")
+    return analysis
