@@ -49,7 +49,6 @@ def save(
     if not isinstance(path, str | os.PathLike):
         raise StemError(f"path must be a path, not {type(path).__name__}")
     path = os.path.expanduser(os.fsdecode(path))  # noqa: PTH111 (never raises)
-    check_replaceable(path, BEATS)
     if source is None:
         export = Export(analysis, "", _USUAL_RATE)
     else:
@@ -129,6 +128,7 @@ def export_of(recording: Recording, found: Analysis, shift: float = 0.0) -> Expo
 
 
 def write(contents: bytes, path: str) -> None:
+    check_replaceable(path, BEATS)
     with replacing(path) as draft:
         draft.write_bytes(contents)
 

@@ -267,3 +267,11 @@ def test_another_table_is_not_overwritten(command, music, tmp_path):
     status, out, err = command("music/a.wav", "-o", labels)
     assert (status, out, "it is not a table of results" in err) == (1, "", True)
     assert labels.read_text() == "file,bpm\na.wav,100\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "file"), [("analyze", "r.csv"), ("beats", "r"), ("plot", "r.png")]
+)
+def test_an_output_does_not_replace_the_same_runs_results(name, file, command, music, tmp_path):
+    assert command(name, "music/a.wav", "--results", file, "--output", f"./{file}").status == 1
+    assert json_rows((tmp_path / file).read_text())[0]["file"] == "music/a.wav"

@@ -83,8 +83,6 @@ def _click_output(args: argparse.Namespace) -> Output:
     is_folder = outputs.names_a_folder(args, args.click)
     if not is_folder and Path(args.click).suffix.lower() != ".wav":
         raise UsageError(f"--click writes a WAV file, so {args.click} should end in .wav")
-    if not is_folder and args.click == args.output:
-        raise UsageError("--click and --output need a file each")
     return Output(args.click, is_folder, ".clicks.wav", CLICKS)
 
 

@@ -12,6 +12,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
+from importlib import import_module
 from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
@@ -54,8 +55,9 @@ class _Pool:
             self._receive(connection)
         while self.waiting and len(self._busy) < self._jobs:
             idle = self._processes.keys() - self._busy.keys()
-            connection = idle.pop() if idle else self._start_worker()
-            self._busy[connection] = task = self.waiting.popleft()
+            task = self.waiting.popleft()
+            connection = idle.pop() if idle else self._start_worker(task)
+            self._busy[connection] = task
             with suppress(OSError):  # a dead worker is noticed when its result is due
                 connection.send(task.absolute)
 
@@ -71,9 +73,11 @@ class _Pool:
             if task.should_retry(f"exit code {self._end_worker(connection)}"):
                 self.waiting.appendleft(task)
 
-    def _start_worker(self) -> Any:
+    def _start_worker(self, task: Task) -> Any:
         # Forking saves a worker the imports, but is safe only on Linux and with one thread.
         can_fork = sys.platform == "linux" and threading.active_count() == 1
+        if can_fork:
+            _import_decoder(task.name)
         context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs, self._work), daemon=True)
@@ -88,6 +92,13 @@ class _Pool:
         process.join()
         connection.close()
         return int(process.exitcode)
+
+
+def _import_decoder(name: str) -> None:
+    """Load the library that such a file needs, once, or else every worker loads it for itself."""
+    is_pcm = name.lower().endswith((".wav", ".aif", ".aiff"))
+    with suppress(ImportError, OSError):  # the worker will report it
+        import_module("soundfile" if is_pcm else "av")
 
 
 def _serve(connection: Any, work: Work) -> None:

@@ -58,6 +58,7 @@ class Table:
             for line, cells in self._old
             if (cells[_FILE], cells[_METHOD]) not in done
         ]
+        check_replaceable(self._path, _TABLE)  # the same run may have made it a results file
         with replacing(self._path) as draft:
             draft.write_bytes("\n".join([CSV_HEADER, *kept, *self._new, ""]).encode())
 

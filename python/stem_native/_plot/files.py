@@ -9,7 +9,7 @@ from typing import BinaryIO
 import matplotlib
 from matplotlib.figure import Figure
 
-from .._writing.guard import Kind
+from .._writing.guard import Kind, check_replaceable
 from .._writing.replace import replacing
 from .style import SETTINGS
 
@@ -28,6 +28,7 @@ class ShownFigure(Figure):
 
 
 def save(figure: Figure, path: str) -> None:
+    check_replaceable(path, PICTURE)
     with replacing(path) as draft, draft.open("wb") as out:
         _render(figure, out, Path(path).suffix[1:].lower())
 
