@@ -1,13 +1,19 @@
 """Writing a file so that a kill or a full disk leaves the old one whole."""
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .._errors import StemError, describe
+
+_DRAFT = re.compile(r"\.stem-tempo-[0-9a-f]{12}\.tmp")
+_ABANDONED_AFTER = 600  # seconds, where no lock can say so
+_COPYFILE_ACL, _COPYFILE_XATTR = 1, 4  # from macOS's copyfile.h
 
 
 @contextmanager
@@ -20,11 +26,13 @@ def replacing(path: str) -> Iterator[Path]:
         if Path(path).exists() and not Path(path).is_file():  # such as /dev/stdout
             yield Path(path)
             return
+        check_writable(path)
         target = Path(os.path.realpath(path))
-        if target.exists() and not os.access(target, os.W_OK):
-            raise StemError(f"{path}: the file is read-only")
         draft = target.with_name(f".stem-tempo-{os.urandom(6).hex()}.tmp")
-        try:
+        with ExitStack() as stack:
+            with suppress(OSError):
+                stack.enter_context(_locked(target.parent, alone=False))
+            stack.callback(_remove, draft)
             draft.touch(0o600 if target.exists() else 0o666, exist_ok=False)
             yield draft
             with draft.open("rb+") as written:
@@ -32,13 +40,54 @@ def replacing(path: str) -> Iterator[Path]:
             if target.exists():
                 _copy_attributes(target, draft)
             draft.replace(target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
     except BrokenPipeError:
         raise
     except OSError as error:
         raise StemError(f"{path}: cannot write: {describe(error)}") from error
+
+
+def check_writable(path: str) -> None:
+    """Refuse a file that `replacing` cannot replace, or that is marked so as not to be."""
+    target = Path(os.path.realpath(path))
+    # The superuser has access to everything, so the marks are looked at too.
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        raise StemError(f"{path}: the file is read-only")
+    if target.parent.is_dir() and not os.access(target.parent, os.W_OK):
+        raise StemError(f"{path}: cannot write: its folder is read-only")
+
+
+def clear_abandoned_drafts(paths: Iterable[str]) -> None:
+    """Delete the hidden files that killed runs have left beside any of `paths`."""
+    for folder in {Path(os.path.realpath(path)).parent for path in paths if "\0" not in path}:
+        with suppress(OSError), ExitStack() as stack:
+            try:
+                stack.enter_context(_locked(folder, alone=True))
+                latest = float("inf")
+            except OSError:  # another run is writing here, or the system has no such locks
+                latest = time.time() - _ABANDONED_AFTER
+            for file in folder.iterdir():
+                if _DRAFT.fullmatch(file.name) and file.stat().st_mtime < latest:
+                    _remove(file)
+
+
+@contextmanager
+def _locked(folder: Path, *, alone: bool) -> Iterator[None]:
+    """Writers share a lock on the folder, and the system takes it from one that is killed."""
+    if sys.platform == "win32":
+        raise OSError("a folder cannot be locked")
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, (fcntl.LOCK_EX if alone else fcntl.LOCK_SH) | fcntl.LOCK_NB)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _remove(file: Path) -> None:
+    with suppress(OSError):
+        file.unlink()
 
 
 def _copy_attributes(old: Path, new: Path) -> None:
@@ -48,3 +97,8 @@ def _copy_attributes(old: Path, new: Path) -> None:
     with suppress(OSError):  # FAT and many network drives have no permissions to copy
         shutil.copystat(old, new)
         os.utime(new)  # players look at the time to see what has changed
+    if sys.platform == "darwin":  # where copystat leaves out Finder's tags, colours and comments
+        import ctypes
+
+        flags = _COPYFILE_ACL | _COPYFILE_XATTR
+        ctypes.CDLL(None).copyfile(os.fsencode(old), os.fsencode(new), None, flags)
