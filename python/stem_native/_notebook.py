@@ -33,8 +33,8 @@ def save(
     Args:
         analysis: What `analyze` gave.
         path: The file to write. One that is there is replaced only if it holds beats too.
-        format: "text", "downbeats", "positions", "csv", "json", "audacity", "sonic-visualiser",
-            "jams" or "midi". By default, the one that the extension stands for, or else "text".
+        format: "text", "downbeats", "positions", "csv", "json", "audacity", "audacity-3.2",
+            "sonic-visualiser", "jams" or "midi". By default, the extension's, or else "text".
         source: The audio file that was analysed. It gives its name and sample rate to the formats
             that hold them, and puts labels where Audacity and Sonic Visualiser show its sound.
             Without it the times are the analysis's own, and the rate is taken as 44.1 kHz.

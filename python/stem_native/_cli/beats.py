@@ -7,6 +7,7 @@ formats:
   csv               a table of each beat's time, place and bar (.csv)
   json              the whole analysis (.json)
   audacity          labels, for File > Import > Labels
+  audacity-3.2      the same for Audacity 3.2 and 3.3, which start most MP3s later
   sonic-visualiser  a layer, for File > Import Annotation Layer (.svl)
   jams              beat and tempo annotations (.jams)
   midi              a tempo map, with a note on each beat (.mid)

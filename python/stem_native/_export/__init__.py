@@ -6,6 +6,7 @@ from pathlib import PurePath
 from .._errors import check_choice
 from . import audacity, csv, jams, json, midi, sonic_visualiser, text
 from .subject import Export
+from .timing import RULES, lateness
 
 __all__ = ["FORMATS", "FORMAT_OF_EXTENSION", "Export", "format_of", "render"]
 
@@ -16,6 +17,7 @@ FORMATS: dict[str, Callable[[Export], bytes]] = {
     "csv": csv.table,
     "json": json.row,
     "audacity": audacity.labels,
+    "audacity-3.2": audacity.labels,
     "sonic-visualiser": sonic_visualiser.layer,
     "jams": jams.document,
     "midi": midi.tempo_map,
@@ -39,4 +41,5 @@ def format_of(path: str | None) -> str:
 def render(format: str, export: Export) -> bytes:
     """The contents of a file in `format`, with its times as the format's reader counts them."""
     check_choice("format", format, tuple(FORMATS))
-    return FORMATS[format](export if format == "json" else export.moved(export.shift / 1000))
+    late = lateness(format, export.path) if export.path and format in RULES else 0
+    return FORMATS[format](export if format == "json" else export.moved(late + export.shift / 1000))

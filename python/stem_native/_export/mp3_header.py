@@ -1,0 +1,80 @@
+"""The first frame of an MP3, which often holds no music but a header about the rest."""
+
+import re
+from typing import NamedTuple
+
+_SYNC = re.compile(rb"\xff(?=[\xe2\xe3\xf2\xf3\xfa\xfb].{2})", re.DOTALL)  # of layer III
+_RATES = (44100, 48000, 32000)  # in MPEG-1; MPEG-2 has half of each, and 2.5 a quarter
+_MPEG1_KILOBITS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
+_MPEG2_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
+_XING_FIELD_BYTES = (4, 4, 100, 4)  # frames, bytes, index and quality, each if its flag is set
+_DELAY_AT, _CHECKSUM_AT = 21, 34  # from the start of the encoder's name
+
+
+class Header(NamedTuple):
+    """What the first frame says.
+
+    Attributes:
+        kind: "xing" (which is spelt "Info" at a constant bit rate), "vbri", or None for music.
+        frame: The samples in a frame.
+        is_lame: Whether LAME signed it, and not FFmpeg or another encoder.
+        delay: The samples that the encoder says it put before the music.
+        is_intact: Whether the checksum of LAME's part is right.
+        is_protected: Whether the file's frames carry checksums of their own.
+    """
+
+    kind: str | None = None
+    frame: int = 0
+    is_lame: bool = False
+    delay: int = 0
+    is_intact: bool = False
+    is_protected: bool = False
+
+
+def read_header(data: bytes) -> Header:
+    """The header in `data`, which is the start of an MP3 after its tags, or its first frame."""
+    for sync in _SYNC.finditer(data):
+        if length := _frame_bytes(data[sync.start() : sync.start() + 4]):
+            end = sync.start() + length
+            if end >= len(data) or _SYNC.match(data, end):  # or it only looked like a frame
+                return _parse(data[sync.start() : end])
+    return Header()
+
+
+def _frame_bytes(start: bytes) -> int:
+    version, bit_rate, rate = start[1] >> 3 & 3, start[2] >> 4, start[2] >> 2 & 3
+    if bit_rate in (0, 15) or rate == 3:
+        return 0
+    is_mpeg1 = version == 3
+    kilobits = (_MPEG1_KILOBITS if is_mpeg1 else _MPEG2_KILOBITS)[bit_rate - 1]
+    hertz = _RATES[rate] // {3: 1, 2: 2, 0: 4}[version]
+    return (144_000 if is_mpeg1 else 72_000) * kilobits // hertz + (start[2] >> 1 & 1)
+
+
+def _parse(frame: bytes) -> Header:
+    is_mpeg1, is_mono = frame[1] >> 3 & 3 == 3, frame[3] >> 6 == 3
+    header = Header(frame=1152 if is_mpeg1 else 576, is_protected=not frame[1] & 1)
+    if frame[36:40] == b"VBRI":
+        return header._replace(kind="vbri")
+    side_information = (17 if is_mono else 32) if is_mpeg1 else (9 if is_mono else 17)
+    xing = 4 + side_information
+    if frame[xing : xing + 4] not in (b"Xing", b"Info"):
+        return header
+    flags = int.from_bytes(frame[xing + 4 : xing + 8], "big")
+    name = xing + 8 + sum(size for bit, size in enumerate(_XING_FIELD_BYTES) if flags >> bit & 1)
+    checksum = name + _CHECKSUM_AT
+    return header._replace(
+        kind="xing",
+        is_lame=frame[name : name + 4] == b"LAME",
+        delay=int.from_bytes(frame[name + _DELAY_AT : name + _DELAY_AT + 2], "big") >> 4,
+        is_intact=frame[checksum : checksum + 2] == _crc16(frame[:checksum]).to_bytes(2, "big"),
+    )
+
+
+def _crc16(data: bytes) -> int:
+    crc = 0
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return crc

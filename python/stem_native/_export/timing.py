@@ -1,0 +1,109 @@
+"""How much later than we do each program hears a file.
+
+An encoder puts a delay before the music. Our times leave it out. Other programs keep all or part
+of it, and some play an MP3's header as a frame of silence too. So each rule below gives the sample
+that a program calls time 0, counted from the first frame of audio. docs/dj.md says which rules
+were measured and which are inferred.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from .._errors import StemError, describe
+from .mp3_header import Header, read_header
+
+_DECODER_DELAY = 529  # which every MP3 decoder adds to the encoder's
+_SEARCHED_BYTES = 1 << 16
+
+
+class Opening(NamedTuple):
+    """How a file starts. We leave out `delay` samples, which the file states or we assume."""
+
+    delay: int
+    is_stated: bool
+    mp3: Header | None
+
+
+def _rekordbox(file: Opening) -> int:
+    mp3 = file.mp3
+    return -mp3.frame if mp3 and mp3.is_lame and mp3.is_intact else 0
+
+
+def _serato_and_traktor(file: Opening) -> int:
+    if not file.mp3:
+        return file.delay
+    return -file.mp3.frame if file.mp3.kind == "xing" else 0
+
+
+def _audacity(file: Opening) -> int:
+    if file.mp3 and file.mp3.kind == "xing":
+        return _DECODER_DELAY + file.mp3.delay
+    return _audacity_3_2(file)
+
+
+def _audacity_3_2(file: Opening) -> int:
+    if not file.mp3:
+        return file.delay if file.is_stated else 0
+    return -file.mp3.frame if file.mp3.kind == "vbri" else 0
+
+
+def _sonic_visualiser(file: Opening) -> int:
+    if not (mp3 := file.mp3):
+        return file.delay
+    if mp3.kind == "vbri" or (mp3.kind and mp3.is_protected):
+        return _DECODER_DELAY - mp3.frame
+    return _DECODER_DELAY + (mp3.delay if mp3.is_lame else 0)
+
+
+RULES: dict[str, Callable[[Opening], int]] = {
+    "rekordbox": _rekordbox,
+    "serato": _serato_and_traktor,
+    "traktor": _serato_and_traktor,
+    "audacity": _audacity,
+    "audacity-3.2": _audacity_3_2,
+    "sonic-visualiser": _sonic_visualiser,
+}
+
+
+def lateness(program: str, path: str) -> float:
+    """The seconds to add to our times for `program`, when it plays the file at `path`."""
+    try:
+        file, rate = _opening(path)
+    except (StemError, OSError) as error:
+        raise StemError(f"{path}: {describe(error)}") from error
+    return (file.delay - RULES[program](file)) / rate
+
+
+def _opening(path: str) -> tuple[Opening, int]:
+    from av.audio.stream import AudioStream
+
+    from .._audio.compressed import _USUAL_DELAY as USUAL_DELAY
+    from .._audio.containers import container_name, open_container
+
+    with open_container(path) as container:
+        kind, stream = container_name(container), container.streams.best("audio")
+        codec = stream.codec_context if isinstance(stream, AudioStream) else None
+        is_bare = kind in ("mp3", "aac", "ac3") or (kind == "mov" and not container.streams.video)
+        if not is_bare or not stream or not codec or codec.name not in USUAL_DELAY:
+            return Opening(0, True, None), 1  # there is no delay, or nothing is known of it
+        first, rate = next(container.demux(stream)), codec.sample_rate
+        ticks = max(stream.start_time or 0, -(first.pts or 0))
+        stated = round(ticks * (stream.time_base or 0) * rate)
+        delay = stated or USUAL_DELAY[codec.name]
+        if kind != "mp3":
+            return Opening(delay, bool(stated), None), rate
+        if (missed := read_header(bytes(first))).kind:  # after junk, FFmpeg takes it for music
+            delay -= missed.frame
+        return Opening(delay, bool(stated), read_header(_after_tags(path))), rate
+
+
+def _after_tags(path: str) -> bytes:
+    from .._audio import id3
+
+    with Path(path).open("rb") as file:
+        start = 0
+        while header := id3.HEADER.match(file.read(10)):
+            start = file.seek(start + id3.tag_end(header))
+        file.seek(start)
+        return file.read(_SEARCHED_BYTES)
