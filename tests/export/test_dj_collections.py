@@ -1,0 +1,210 @@
+"""Names, playlists, and a user's own collection."""
+
+import unicodedata
+from dataclasses import replace
+from pathlib import PurePosixPath, PureWindowsPath
+from urllib.parse import quote
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from pyrekordbox import RekordboxXml
+from traktor_nml_utils import TraktorCollection
+
+from media import save_wav
+from stem_native import StemError
+from stem_native._export.dj import COLLECTIONS, Track, document, rekordbox, traktor
+
+NAME = "R&B #1 100% \"é\" 'x' <+?> Кино 桜 🎵 %20"
+OWN = {
+    "rekordbox": """<?xml version="1.0" encoding="UTF-8"?>
+<!-- outside -->
+<DJ_PLAYLISTS Version="1.0.0"><PRODUCT Name="rekordbox" Version="7.0.4"/>
+<COLLECTION Entries="3">
+ <TRACK TrackID="1" Name="Mine" Comments="a&#10;b" Location="file://localhost{url}/gridded.wav">
+  <TEMPO Inizio="0.1" Bpm="99.00" Metro="4/4" Battito="1"/>
+  <POSITION_MARK Name="Drop" Type="0" Start="3.0" Num="0"/></TRACK>
+ <TRACK TrackID="2" Name="Mine too" Location="file://localhost{url}/cafe%cc%81.wav">
+  <POSITION_MARK Name="Drop" Type="0" Start="3.0" Num="0"/></TRACK>
+ <TRACK TrackID="4" Location="file://localhosttidal:tracks:1"><!-- inside --><NEW>text</NEW></TRACK>
+</COLLECTION>
+<PLAYLISTS><NODE Type="0" Name="ROOT" Count="1">
+ <NODE Name="Friday" Type="1" KeyType="0" Entries="2"><TRACK Key="2"/><TRACK Key="3"/></NODE>
+</NODE></PLAYLISTS></DJ_PLAYLISTS>""",
+    "traktor": """<?xml version="1.0" encoding="UTF-8" standalone="no" ?>
+<!-- outside -->
+<NML VERSION="19"><HEAD COMPANY="www.native-instruments.com" PROGRAM="Traktor"></HEAD>
+<COLLECTION ENTRIES="3">
+ <ENTRY TITLE="Mine"><LOCATION DIR="{dir}/:" FILE="gridded.wav" VOLUME="Macintosh HD"/>
+  <INFO COMMENT="a&#10;b"/><TEMPO BPM="99.000000"/>
+  <CUE_V2 NAME="Drop" TYPE="4" START="100.0" HOTCUE="0"><GRID BPM="99.0"/></CUE_V2>
+  <CUE_V2 NAME="Beat Marker" TYPE="4" START="9000.0" HOTCUE="-1"/></ENTRY>
+ <ENTRY TITLE="Mine too"><LOCATION DIR="{dir}/:" FILE="cafe\u0301.wav" VOLUME="Macintosh HD"/>
+  <CUE_V2 NAME="Drop" TYPE="0" START="3000.0" HOTCUE="0"/></ENTRY>
+ <ENTRY><!-- inside --><NEW>text</NEW></ENTRY>
+</COLLECTION>
+<PLAYLISTS><NODE TYPE="FOLDER" NAME="$ROOT"><SUBNODES COUNT="1">
+ <NODE TYPE="PLAYLIST" NAME="Friday"><PLAYLIST ENTRIES="0" TYPE="LIST" UUID="0a"/></NODE>
+</SUBNODES></NODE></PLAYLISTS></NML>""",
+}
+
+
+@pytest.fixture
+def add(tmp_path, waltz):
+    def add(collection, name, found=waltz, *, title="New", is_doubtful=True):
+        (path := tmp_path / name).parent.mkdir(exist_ok=True)
+        track = Track(str(save_wav(path, np.zeros(100))), title, "Ann & Bo", 7.6)
+        collection.add(track, found, shift=0, is_doubtful=is_doubtful)
+        (out := tmp_path / "out").write_bytes(collection.to_bytes())
+        return out
+
+    return add
+
+
+@pytest.fixture(params=COLLECTIONS)
+def own(request, tmp_path):
+    folder = str(tmp_path)
+    text = OWN[request.param].format(url=quote(folder), dir=folder.replace("/", "/:"))
+    (path := tmp_path / "own").write_text(text, encoding="utf-8")
+    return COLLECTIONS[request.param](str(path))
+
+
+def entries(path):
+    return list(ElementTree.parse(path).find("COLLECTION"))
+
+
+def canonical(element):
+    return ElementTree.canonicalize(ElementTree.tostring(element), strip_text=True)
+
+
+def listed(path):
+    """The keys in our playlist."""
+    root = ElementTree.parse(path)
+    (node,) = root.findall(".//NODE[@Name='Check these']") or root.findall(
+        ".//NODE[@NAME='Check these']/PLAYLIST"
+    )
+    keys = [item.get("Key") or item[0].get("KEY") for item in node]
+    assert int(node.get("Entries") or node.get("ENTRIES")) == len(keys)
+    return keys
+
+
+def test_pyrekordbox_reads_names_tempi_and_the_playlist(add, nothing, tmp_path):
+    collection = COLLECTIONS["rekordbox"]()
+    add(collection, "sure.wav", is_doubtful=False)
+    add(collection, "silent.wav", nothing)
+    xml = RekordboxXml(add(collection, f"{NAME}/{NAME}.wav", title=f"{NAME}\x07"))
+    _, silent, odd = xml.get_tracks()
+    assert (odd.Name, odd.Artist, odd.TotalTime) == (f"{NAME}\ufffd", "Ann & Bo", 8)
+    assert odd.AverageBpm == 120
+    assert f"/{odd.Location.lstrip('/')}" == f"{tmp_path}/{NAME}/{NAME}.wav"
+    assert (silent.AverageBpm, silent.tempos) == (None, [])
+    assert xml.get_playlist("Check these").get_tracks() == [odd.TrackID]
+
+
+def test_traktor_nml_utils_reads_names_tempi_and_the_playlist(add, nothing, tmp_path):
+    collection = COLLECTIONS["traktor"]()
+    add(collection, "sure.wav", is_doubtful=False)
+    add(collection, "silent.wav", nothing)
+    nml = TraktorCollection(add(collection, f"{NAME}/{NAME}.wav", title=NAME)).nml
+    _, silent, odd = nml.collection.entry
+    assert (nml.version, nml.collection.entries) == (20, 3)
+    assert (odd.title, odd.artist, odd.tempo.bpm, odd.lock) == (NAME, "Ann & Bo", 120, 1)
+    folder = f"{tmp_path}/{NAME}/".replace("/", "/:")
+    assert (odd.location.dir, odd.location.file) == (folder, f"{NAME}.wav")
+    assert (silent.tempo, silent.cue_v2, silent.lock) == (None, [], None)
+    (node,) = nml.playlists.node.subnodes.node
+    keys = [item.primarykey.key for item in node.playlist.entry]
+    assert (node.name, keys) == ("Check these", [f"{odd.location.volume}{folder}{NAME}.wav"])
+
+
+def test_paths_are_spelled_as_on_windows_and_on_a_mac():
+    windows = PureWindowsPath(r"C:\My Music\#1.mp3")
+    assert rekordbox.location_of(windows) == "file://localhost/C:/My%20Music/%231.mp3"
+    assert rekordbox.path_of("file://localhost/C:/My%20Music/%231.mp3") == "C:/My Music/#1.mp3"
+    paths = (windows, PurePosixPath("/Volumes/USB/House/a.mp3"), PureWindowsPath("D:/a.mp3"))
+    assert [(at["VOLUME"], at["DIR"], at["FILE"]) for at in map(traktor.location_of, paths)] == [
+        ("C:", "/:My Music/:", "#1.mp3"),
+        ("USB", "/:House/:", "a.mp3"),
+        ("D:", "/:", "a.mp3"),
+    ]
+
+
+def test_a_name_that_xml_cannot_hold_is_encoded_or_refused(add):
+    assert b"/caf%E9%01.wav" in add(COLLECTIONS["rekordbox"](), "caf\udce9\1.wav").read_bytes()
+    with pytest.raises(StemError, match="cannot spell"):
+        add(COLLECTIONS["traktor"](), "caf\udce9.wav")
+
+
+def test_what_the_user_had_stays(own, add, tmp_path):
+    assert own.has_grid(str(tmp_path / "gridded.wav"))
+    assert not own.has_grid(str(tmp_path / "café.wav"))
+    add(own, unicodedata.normalize("NFC", "café.wav"))
+    out = add(own, "new.wav")
+
+    before, after = entries(tmp_path / "own"), entries(out)
+    assert [canonical(after[i]) for i in (0, 2)] == [canonical(before[i]) for i in (0, 2)]
+    assert before[1].attrib.items() <= after[1].attrib.items()
+    assert set(map(canonical, before[1])) < set(map(canonical, after[1]))
+    assert len(after) == 4
+    text = out.read_text(encoding="utf-8")
+    assert all(part in text for part in ("<!-- outside -->", "<!-- inside -->", '"Friday"'))
+    if own.program == "rekordbox":
+        assert listed(out) == ["2", "5"]  # "Friday" still names a track 3
+        assert 'Count="2"' in text and 'Entries="4"' in text
+    else:
+        assert listed(out)[0] == f"Macintosh HD{tmp_path}/cafe\u0301.wav".replace("/", "/:")
+        assert 'COUNT="2"' in text and 'ENTRIES="4"' in text and 'VERSION="20"' in text
+
+
+def test_a_new_grid_replaces_the_old_one_but_no_cue(own, add):
+    entry = entries(add(own, "gridded.wav"))[0]
+    if own.program == "rekordbox":
+        assert [(e.tag, e.get("Bpm")) for e in entry] == [
+            ("TEMPO", "120.00"),
+            ("POSITION_MARK", None),
+        ]
+    else:
+        cues = [(c.get("NAME"), c.get("TYPE"), len(c)) for c in entry.iter("CUE_V2")]
+        assert cues == [("AutoGrid", "4", 1), ("Drop", "0", 0)]
+        assert entry.find("TEMPO").get("BPM") == "120.000000"
+
+
+def test_a_grid_is_not_given_up_for_none(own, add, waltz, tmp_path):
+    out = add(own, "gridded.wav", replace(waltz, beats=[], downbeats=[], grid=[]))
+    assert canonical(entries(out)[0]) == canonical(entries(tmp_path / "own")[0])
+
+
+def test_a_second_run_updates_the_playlist(own, add):
+    add(own, "a.wav")
+    first, _ = listed(out := add(own, "b.wav"))
+    out = add(type(own)(str(out)), "b.wav", is_doubtful=False)
+    assert listed(out) == [first]
+    assert out.read_bytes().count(b"Written by stem-tempo") == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_collection_that_an_editor_saved_is_read(encoding, tmp_path):
+    named = encoding.removesuffix("-sig")
+    text = f'<?xml version="1.0" encoding="{named}"?>\r\n<NML><HEAD PROGRAM="é"/></NML>'
+    (path := tmp_path / "own").write_bytes(text.encode(encoding))
+    assert 'PROGRAM="é"'.encode() in COLLECTIONS["traktor"](str(path)).to_bytes()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "cannot be read as XML"),
+        ("<NML>\n<A></NML>", "line 2"),
+        ('<?xml version="1.0" encoding="what"?><NML/>', "cannot be read as XML"),
+        ("<DJ_PLAYLISTS/>", "not a traktor collection"),
+        ('<!DOCTYPE NML [<!ENTITY a "b">]><NML>&a;</NML>', "DOCTYPE"),
+        ("<NML>" + "<A>" * 2000, "nested deeper"),
+        (" " * (1 << 21), "larger than the limit of 1 MB"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_what_is_no_collection_is_refused_by_name(text, cause, tmp_path, monkeypatch):
+    monkeypatch.setattr(document, "MAX_MEGABYTES", 1)
+    (path := tmp_path / "own.nml").write_text(text)
+    with pytest.raises(StemError, match=rf"own\.nml: .*{cause}"):
+        COLLECTIONS["traktor"](str(path))
