@@ -1,5 +1,10 @@
 import mutagen
+import numpy as np
 import pytest
+
+from signals import drums
+from stem_native import analyze
+from tagging import id3v1, make_song, serato_beats, stored_grid, tag
 
 LEVEL = ("--min-bpm", "80", "--max-bpm", "160")
 
@@ -37,3 +42,50 @@ def test_a_dry_run_changes_nothing(command, music):
 def test_what_cannot_be_tagged_is_named(path, cause, command):
     status, _, err = command("tag", path)
     assert (status, f"{path}: {cause}" in err) == (1, True)
+
+
+def test_a_dry_run_promises_nothing_that_a_run_would_refuse(command, music):
+    (music / "a.wav").chmod(0o444)
+    (old := make_song(music, "mp3", drums(120, 8, 48000))).write_bytes(
+        old.read_bytes() + id3v1("Кино".encode("cp1251"))
+    )
+    dry, real = (command("tag", "music/a.wav", old, *flags) for flags in (["--dry-run"], []))
+    assert dry == real
+    assert (dry.status, dry.out) == (1, "")
+    assert "a.wav: the file is read-only" in dry.err and "unknown character set" in dry.err
+
+
+def test_a_killed_runs_copy_is_cleared_away(command, music):
+    (copy := music / ".stem-tempo-0123456789ab.tmp").write_bytes(b"half")
+    command("tag", "music/d.wav", "--dry-run")
+    assert copy.exists()
+    command("tag", "music/d.wav")
+    assert not copy.exists()
+
+
+def test_a_doubtful_tempo_is_not_written(command, music):
+    confidence = analyze(music / "a.wav").confidence
+    out = command("tag", "music/a.wav", "--min-confidence", confidence + 1e-9).out
+    assert (out[:6], tags(music)[0]) == ("unsure", None)
+    assert command("tag", "music/a.wav", "--min-confidence", confidence).out.startswith("tagged")
+
+
+@pytest.mark.parametrize(("kind", "late"), [("mp3", 2257 / 48000), ("flac", 0)])
+def test_a_grid_is_added_beside_a_bpm_and_kept_unless_overwritten(kind, late, command, tmp_path):
+    def phase():
+        beats = serato_beats(stored_grid(path), 10)[1]
+        assert np.diff(beats) == pytest.approx(0.5, abs=0.001)
+        return beats[0] % 0.5
+
+    tag(path := make_song(tmp_path, kind, drums(120, 10, 48000)), 60)
+    assert "(grid only; its BPM stays 60" in command("tag", path, "--grid", *LEVEL).out
+    assert (first := phase()) == pytest.approx(0.25 + late, abs=0.005)
+    assert command("tag", path, "--grid", "--shift", 20, *LEVEL).out.startswith("kept")
+    assert phase() == first
+    command("tag", path, "--grid", "--shift", 20, "--overwrite", *LEVEL)
+    assert phase() == pytest.approx(first + 0.02, abs=1e-5)
+
+
+def test_a_wav_gets_its_bpm_and_a_word_about_the_grid(command, music):
+    status, _, err = command("tag", "music/a.wav", "--grid", *LEVEL)
+    assert (status, "no grid" in err, list(mutagen.File(music / "a.wav"))) == (0, True, ["TBPM"])

@@ -1,51 +1,26 @@
+import ctypes
 import errno
 import os
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import av
 import mutagen
 import numpy as np
 import pytest
-import soundfile
 from mutagen import id3
 from mutagen.mp4 import MP4, MP4Cover
 
 from media import encode
-from signals import drums
 from stem_native import StemError, load
+from stem_native._tags.fields import Change
 from stem_native._tags.tagged_file import TaggedFile
+from stem_native._writing.replace import clear_abandoned_drafts
+from tagging import ART, KINDS, SAMPLES, stored_grid, tag
 
-SAMPLES = drums(120, 1, 48000)
-ART = b"\xff\xd8" + bytes(range(256)) * 20
-KINDS = {
-    "mp3": ("mp3", "libmp3lame", "TBPM", "128"),
-    "wav": ("wav", "pcm_s16le", "TBPM", "128"),
-    "aiff": ("aiff", "pcm_s16be", "TBPM", "128"),
-    "flac": ("flac", "flac", "BPM", "127.98"),
-    "ogg": (None, None, "BPM", "127.98"),
-    "opus": ("ogg", "libopus", "BPM", "127.98"),
-    "m4a": ("ipod", "alac", "tmpo", "128"),
-}
-ID3V1 = b"TAG" + b"Old title".ljust(30, b"\0") + b"Old artist".ljust(94, b"\0") + b"\x11"
-
-
-@pytest.fixture
-def song(tmp_path):
-    def song(kind):
-        path, (container, codec, *_) = tmp_path / f"song.{kind}", KINDS[kind]
-        if container is None:
-            soundfile.write(path, SAMPLES, 48000)
-        else:
-            untagged = {"id3v2_version": "0"} if kind == "mp3" else {}
-            path.write_bytes(encode(SAMPLES, container, codec, 48000, **untagged))
-        return path
-
-    return song
-
-
-def tag(path, bpm=127.98):
-    TaggedFile(str(path)).write(bpm)
+GRID = b"\1\0\0\0\0\x08" + bytes(range(192, 256)) + b"\0"
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -82,18 +57,6 @@ def test_an_id3_tag_keeps_its_version_and_its_frames(kind, version, song):
     assert {k: repr(v) for k, v in after.items()} == {k: repr(v) for k, v in before.items()}
 
 
-def test_odd_id3_frames_stay_byte_for_byte(song):
-    def frame(name, body):
-        return name + len(body).to_bytes(4, "big") + b"\0\0" + body
-
-    frames = [frame(b"TPE1", b"\0One"), frame(b"TPE1", b"\0Two"), frame(b"TIT2", b"\x09odd")]
-    header = b"ID3\x03\0\0\0\0\0" + bytes([sum(map(len, frames))])
-    audio = (path := song("mp3")).read_bytes()
-    path.write_bytes(header + b"".join(frames) + audio)
-    tag(path)
-    assert [frame in path.read_bytes() for frame in frames] == [True] * 3
-
-
 def test_a_comment_that_would_be_spoiled_stops_the_write(song):
     flac = mutagen.File(path := song("flac"))
     flac["ARTIST"] = "Bjxrk"
@@ -102,17 +65,6 @@ def test_a_comment_that_would_be_spoiled_stops_the_write(song):
     with pytest.raises(StemError, match="not valid UTF-8"):
         tag(path)
     assert path.read_bytes() == latin_1
-
-
-def test_older_tags_become_2_3_and_id3v1_stays_as_it_is(song):
-    audio = (path := song("mp3")).read_bytes()
-    id3v22 = b"ID3\x02\0\0\0\0\0\x0c" + b"TT2\0\0\x06\0Title"
-    for data, title in [(audio + ID3V1, "Old title"), (id3v22 + audio + ID3V1, "Title")]:
-        path.write_bytes(data)
-        tag(path)
-        tags = id3.ID3(path, load_v1=False)
-        assert (tags.version, tags["TIT2"], tags["TBPM"]) == ((2, 3, 0), title, "128")
-        assert path.read_bytes().endswith(audio + ID3V1)
 
 
 def test_other_tags_and_art_stay(song):
@@ -165,7 +117,7 @@ def test_a_format_with_no_agreed_field_is_refused(tmp_path):
 
 
 def test_a_full_disk_leaves_the_original_whole(song, monkeypatch):
-    before = (path := song("mp3")).read_bytes()
+    before = (path := song("flac")).read_bytes()
 
     def fill_up(source, draft):
         draft.write_bytes(before[:100])
@@ -178,17 +130,107 @@ def test_a_full_disk_leaves_the_original_whole(song, monkeypatch):
     assert list(path.parent.iterdir()) == [path]
 
 
-def test_a_kill_in_the_middle_of_a_write_leaves_the_original_whole(song):
+def test_a_killed_runs_copy_is_cleared_but_not_a_running_ones(song):
     before = (path := song("mp3")).read_bytes()
     script = """if True:
-        import os, sys, mutagen.id3
-        from stem_native._tags.tagged_file import TaggedFile
-        def die(tags, file, **options):
-            file.write(b"half a tag")
-            file.flush()
-            os._exit(9)
-        mutagen.id3.ID3.save = die
-        TaggedFile(sys.argv[1]).write(120)
+        import os, sys
+        from stem_native._tags.tagged_file import Change, TaggedFile
+        os.fsync = lambda _: input("writing\\n")
+        TaggedFile(sys.argv[1]).write(Change("120"))
     """
-    assert subprocess.run([sys.executable, "-c", script, path]).returncode == 9
+    (bystander := path.with_name(".stem-tempo-notes.tmp")).touch()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, path], **pipes) as writer:
+        writer.stdout.readline()
+        clear_abandoned_drafts([str(path)])
+        assert len(list(path.parent.iterdir())) == 3
+        writer.kill()
+    clear_abandoned_drafts([str(path)])
+    assert set(path.parent.iterdir()) == {path, bystander}
     assert path.read_bytes() == before
+
+
+def test_macos_is_asked_to_copy_finders_attributes(song, monkeypatch):
+    path, calls = song("flac"), []
+    file = TaggedFile(str(path))
+    system = SimpleNamespace(copyfile=lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(ctypes, "CDLL", lambda _: system)
+    file.write(Change("120.00"))
+    ((old, new, _, flags),) = calls
+    assert (old, b".stem-tempo-" in new, flags) == (bytes(path), True, 0b101)  # XATTR | ACL
+
+
+def test_mp4_items_stay_byte_for_byte(song):
+    file = MP4(path := song("m4a"))
+    file["----:a:one"], file["----:a:two"], file["cpil"], file["\xa9gen"] = [b"1"], [b"2"], 1, "xy"
+    file.save()
+    text_genre, numbered_genre = (
+        b"\0\0\0\x1a" + name + b"\0\0\0\x12data\0\0\0" + kind + b"\0\0\0\0" + value
+        for name, kind, value in [(b"\xa9gen", b"\1", b"xy"), (b"gnre", b"\0", b"\0\x12")]
+    )
+    before = path.read_bytes().replace(text_genre, numbered_genre).replace(b"two", b"one")
+    path.write_bytes(before)
+    tag(path)
+    start = before.index(b"ilst")
+    items = before[start + 4 : start - 4 + int.from_bytes(before[start - 4 : start], "big")]
+    assert numbered_genre in items and items in path.read_bytes()
+    assert (MP4(path)["tmpo"], MP4(path)["\xa9gen"]) == ([128], ["Rock"])
+
+
+def test_an_mp4_with_its_index_first_keeps_its_audio(song, tmp_path):
+    options = {"movflags": "faststart"}
+    with (
+        av.open(song("m4a")) as old,
+        av.open(path := tmp_path / "fast.m4a", "w", options=options) as new,
+    ):
+        stream = new.add_stream_from_template(old.streams.audio[0])
+        for packet in filter(lambda packet: packet.size, old.demux()):
+            packet.stream = stream
+            new.mux(packet)
+    before, _ = load(path)
+    tag(path, grid=GRID)
+    assert path.read_bytes().index(b"tmpo") < path.read_bytes().index(b"mdat")
+    np.testing.assert_array_equal(load(path)[0], before)
+
+
+@pytest.mark.parametrize("spoiled", [b"ARTIST Bjork", b"ART~ST=Bjork"])
+def test_a_malformed_comment_stops_the_write(spoiled, song):
+    flac = mutagen.File(path := song("flac"))
+    flac["ARTIST"] = "Bjork"
+    flac.save()
+    path.write_bytes(before := path.read_bytes().replace(b"ARTIST=Bjork", spoiled))
+    with pytest.raises(StemError, match=r"ART.ST.* is malformed and would be spoiled"):
+        tag(path)
+    assert path.read_bytes() == before
+
+
+def test_ogg_comments_that_span_pages_stay(song):
+    opus = mutagen.File(path := song("opus"))
+    opus["LYRICS"] = lyrics = ["la " * 50_000]
+    opus.save()
+    tag(path)
+    assert (mutagen.File(path)["LYRICS"], TaggedFile(str(path)).bpm) == (lyrics, "127.98")
+
+
+def test_a_wavs_other_chunks_and_what_follows_them_stay(song):
+    data = (path := song("wav")).read_bytes() + b"note\3\0\0\0odd"
+    for ending in (b"", b"\0" + b"TAG".ljust(128, b"\0")):  # with no padding, and with ID3v1
+        path.write_bytes(b"RIFF" + (len(data) - 8).to_bytes(4, "little") + data[8:] + ending)
+        tag(path)
+        assert path.read_bytes()[8:].startswith(data[8:] + b"\0id3 ")
+        assert path.read_bytes().endswith(ending)
+        assert mutagen.File(path)["TBPM"] == "128"
+
+
+@pytest.mark.parametrize("kind", ["mp3", "aiff", "flac", "m4a"])
+def test_seratos_grid_is_wrapped_as_serato_does_and_replaces_the_old_one(kind, song):
+    before, _ = load(path := song(kind))
+    tag(path, grid=bytes([1, 0, 0, 0, 0, 0, 0]))
+    assert TaggedFile(str(path)).grid is None  # it has no markers
+    for grid in (GRID[:-8], GRID[:-16], GRID):  # each length that base64 can end on
+        tag(path, grid=grid)
+        assert stored_grid(path) == TaggedFile(str(path)).grid == grid
+    tag(path, 90)
+    assert stored_grid(path) == GRID
+    np.testing.assert_array_equal(load(path)[0], before)

@@ -44,7 +44,9 @@ def open_container(source: str | Pipe, *, ignore_length: bool = False) -> Iterat
     # The prefix keeps a name such as "http://host/song.mp3" local.
     file: Any = source if is_pipe else f"file:{source}"
     try:
-        with av.open(file, "r", container_options=options, metadata_errors="ignore") as container:
+        with av.open(
+            file, "r", container_options=options, metadata_errors="surrogateescape"
+        ) as container:
             yield container
     except _Interrupted:
         raise KeyboardInterrupt from None

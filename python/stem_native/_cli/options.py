@@ -142,6 +142,13 @@ def whole_number(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+def probability(text: str) -> float:
+    try:
+        return check_number("a confidence", float(text), 0, 1)
+    except (ValueError, StemError) as error:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1") from error
+
+
 def _milliseconds(text: str) -> float:
     try:
         return check_number("--shift", float(text), -MAX_SHIFT, MAX_SHIFT)

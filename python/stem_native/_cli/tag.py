@@ -1,62 +1,73 @@
 """Write the tempo into the files' own tags, where players and DJ software read it.
 
 The field is TBPM in MP3, WAV and AIFF, BPM in FLAC, Ogg and Opus, and tmpo in M4A.
-Nothing else in a file changes, and a BPM that is there already is kept.
+Nothing else in a file changes, and a BPM or a grid that is there already is kept.
 
 examples:
   stem-tempo tag ~/Music --dry-run
   stem-tempo tag ~/Music --min-bpm 90 --max-bpm 180 --overwrite
+  stem-tempo tag ~/Music --grid --min-confidence 0.8
 """
 
 import argparse
-import sys
-from collections import Counter
-from contextlib import ExitStack, closing
 
+from .._analysis import Analysis
 from .._errors import StemError
-from .._library import Result, analyze_many
+from .._export.dj.serato import beat_grid
+from .._tags.fields import Change
 from .._tags.tagged_file import TaggedFile, require_mutagen
-from . import inputs, options
-from .messages import complain, count, note, printable
+from .._writing.replace import check_writable, clear_abandoned_drafts
+from . import inputs, library, options
+from .messages import UsageError, warn
+from .outcomes import Outcomes
 from .progress import progress
-
-_FAILED = "failed"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] PATH..."
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a file or a folder")
-    parser.add_argument("--overwrite", action="store_true", help="replace a BPM that is there")
+    parser.add_argument(
+        "--grid",
+        action="store_true",
+        help="also write Serato's beat grid, which Mixxx reads too (MP3, AIFF, FLAC, M4A)",
+    )
+    options.add_shift_flag(parser)
+    parser.add_argument(
+        "--min-confidence",
+        type=options.probability,
+        default=0.0,
+        metavar="P",
+        help="leave a file alone if its tempo's confidence, 0 to 1, is under this",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace a BPM, and with --grid a grid"
+    )
     parser.add_argument("-n", "--dry-run", action="store_true", help="only say what would be done")
-    options.add_analysis_flags(parser)
-    options.add_worker_flags(parser)
+    library.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    chosen = options.analysis_options(args)
+    if args.shift and not args.grid:
+        raise UsageError("--shift moves the grid, so it needs --grid")
     require_mutagen()
-    files = inputs.audio_files(args.paths)
-    outcomes: Counter[str] = Counter()
-    with ExitStack() as stack:
-        workers = options.worker_options(args, stack)
-        pending = _to_be_tagged(files, outcomes, overwrite=args.overwrite)
-        results = stack.enter_context(closing(analyze_many(pending, **workers, **chosen)))
-        step = stack.enter_context(progress(len(pending), "Tagging"))
-        for file, result in results:
-            with step(1):
-                try:
-                    outcomes[_tag(file, pending[file], result, dry_run=args.dry_run)] += 1
-                except StemError as error:
-                    outcomes[_fail(error)] += 1
-
-    if len(files) > 1 and sys.stderr.isatty():
-        tally = ", ".join(f"{number:,} {outcome}" for outcome, number in outcomes.items())
-        note(f"{count(len(files), 'file')}: {tally}")
-    return 1 if outcomes[_FAILED] else 0
+    outcomes = Outcomes()
+    with library.opened(args) as opened:
+        files = inputs.audio_files(args.paths)
+        if not args.dry_run:
+            clear_abandoned_drafts(files)
+        pending = _to_be_tagged(files, args, outcomes)
+        for file, result in opened.analyses(list(pending), "Tagging"):
+            try:
+                if isinstance(result, StemError):
+                    raise result
+                _tag(file, pending[file], result, args, outcomes)
+            except StemError as error:
+                outcomes.fail(error)
+    return outcomes.finish()
 
 
 def _to_be_tagged(
-    files: list[str], outcomes: Counter[str], *, overwrite: bool
+    files: list[str], args: argparse.Namespace, outcomes: Outcomes
 ) -> dict[str, TaggedFile]:
     """Read the tags first, so that no file is analysed in vain."""
     pending = {}
@@ -65,35 +76,42 @@ def _to_be_tagged(
             with step(1):
                 try:
                     tagged = TaggedFile(file)
+                    if args.grid and not tagged.holds_grid:
+                        warn(f"{file}: no grid is written to a WAV, Ogg or Opus file")
+                    if tagged.bpm is None or args.overwrite or _wants_grid(tagged, args):
+                        check_writable(file)
+                        pending[file] = tagged
+                    else:
+                        outcomes.say("kept", tagged.bpm, file)
                 except StemError as error:
-                    outcomes[_fail(error)] += 1
-                    continue
-                if overwrite or tagged.bpm is None:
-                    pending[file] = tagged
-                else:
-                    outcomes[_say("kept", tagged.bpm, file)] += 1
+                    outcomes.fail(error)
     return pending
 
 
-def _tag(file: str, tagged: TaggedFile, result: Result, *, dry_run: bool) -> str:
-    if isinstance(result, StemError):
-        raise result
-    inputs.report_warnings(file, result)
-    if result.bpm is None:
-        return _say("no tempo", "", f"{file}  ({result.reason})")
-    text, old = tagged.spelled(result.bpm), tagged.bpm
-    if text == old:
-        return _say("kept", text, file)
-    if not dry_run:
-        tagged.write(result.bpm)
-    return _say("would tag" if dry_run else "tagged", text, f"{file}  (was {old})" if old else file)
+def _wants_grid(tagged: TaggedFile, args: argparse.Namespace) -> bool:
+    return bool(args.grid and tagged.holds_grid and (args.overwrite or tagged.grid is None))
 
 
-def _say(outcome: str, bpm: str, rest: str) -> str:
-    print(printable(f"{outcome:<9} {bpm:>6}  {rest}"), flush=True)
-    return outcome
+def _tag(
+    file: str, tagged: TaggedFile, found: Analysis, args: argparse.Namespace, outcomes: Outcomes
+) -> None:
+    inputs.report_warnings(file, found)
+    if found.bpm is None:
+        return outcomes.say("no tempo", "", file, found.reason)
+    text, old = tagged.spelled(found.bpm), tagged.bpm
+    if found.confidence < args.min_confidence:
+        return outcomes.say("unsure", text, file, f"confidence {found.confidence:.2f}")
 
+    grid = None
+    if _wants_grid(tagged, args) and not (grid := beat_grid(found, file, args.shift)):
+        warn(f"{file}: no grid, since method {found.method} found no beats")
+    is_new = text != old and (old is None or args.overwrite)
+    change = Change(text if is_new else None, None if grid == tagged.grid else grid)
+    if change == Change():
+        return outcomes.say("kept", old or text, file)
 
-def _fail(error: StemError) -> str:
-    complain(str(error))
-    return _FAILED
+    (tagged.rehearse if args.dry_run else tagged.write)(change)
+    of_grid = change.grid and ("with a grid" if is_new else "grid only")
+    of_old = old not in (None, text) and (f"was {old}" if is_new else f"its BPM stays {old}")
+    outcome = "would tag" if args.dry_run else "tagged"
+    return outcomes.say(outcome, text, file, of_grid or None, of_old or None)

@@ -1,1 +1,4 @@
-"""Reading and writing the tags of audio files."""
+"""The BPM and Serato's grid in a file's tags. One module reads and writes each kind of file.
+
+mutagen is GPL, so it is an extra, and nothing outside this package imports it.
+"""
