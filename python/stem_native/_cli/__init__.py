@@ -22,6 +22,7 @@ COMMANDS = {
     "beats": "export beats and bars, or mix clicks into the music",
     "plot": "draw what was found",
     "tag": "write the tempo into the files' tags",
+    "export": "write beat grids as a collection for rekordbox or Traktor",
     "live": "follow the tempo of audio from a pipe",
     "evaluate": "score methods against labelled music",
     "train-decoder": "fit the octave decoder to labelled music",
