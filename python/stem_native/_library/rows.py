@@ -3,12 +3,12 @@
 import csv
 import io
 import json
-import math
 from collections.abc import Callable
 from typing import Any
 
 from .._analysis import Analysis, Candidate
 from .._errors import StemError
+from .._levels import other_octave, same_tempo
 from .._writing.text import printable, spreadsheet_cell, well_formed
 
 CSV_COLUMNS = (
@@ -18,7 +18,6 @@ CSV_COLUMNS = (
 )
 CSV_HEADER = ",".join(CSV_COLUMNS)
 _LIKELY_TEMPO, _LIKELY_GRID = 0.5, 0.9  # a confidence under these is marked on a terminal
-_SAME_TEMPO = 0.04  # tempi closer than this, in log tempo, are one
 
 
 def to_row(file: str, result: Analysis | StemError) -> dict[str, Any]:
@@ -111,14 +110,14 @@ def two_tempi(bpm: float, candidates: tuple[Candidate, ...]) -> tuple[Candidate,
     """The reported tempo, and the best candidate that is another tempo."""
 
     def distance(candidate: Candidate) -> float:
-        return abs(math.log(candidate.bpm / bpm))
+        return max(candidate.bpm / bpm, bpm / candidate.bpm)
 
     nearest = min(candidates, key=distance, default=Candidate(bpm, 1.0))
     # Where a hint has moved the tempo off every candidate, it takes the winner's strength.
-    own = nearest if distance(nearest) < _SAME_TEMPO else candidates[0]
+    own = nearest if same_tempo(nearest.bpm, bpm) else candidates[0]
     others = [candidate for candidate in candidates if candidate is not own]
-    distinct = [candidate for candidate in others if distance(candidate) >= _SAME_TEMPO]
-    octave = Candidate(bpm / 2 if bpm >= 120 else bpm * 2, 0.0)
+    distinct = [candidate for candidate in others if not same_tempo(candidate.bpm, bpm)]
+    octave = Candidate(other_octave(bpm), 0.0)
     return own._replace(bpm=bpm), (distinct or others or [octave])[0]
 
 
