@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CXX_FILES = $(shell git ls-files '*.h' '*.cpp')
 
-.PHONY: demo install test lint format bench clean
+.PHONY: demo install test lint format bench reference clean
 
 ## Install the package and find the tempo of a synthesised piece.
 demo: install
@@ -43,6 +43,12 @@ bench: | .venv
 	$(INSTALL)
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.library $(SONGS) --only startup songs
+
+## The API reference, from the docstrings, in build/reference.
+reference: EXTRAS = all,docs
+reference: | .venv
+	$(INSTALL)
+	$(BIN)/python docs/make_reference.py build/reference
 
 clean:
 	rm -rf .venv build dist

@@ -37,6 +37,7 @@ class Stages:
 
 
 def estimate(audio: Audio, settings: StemSettings, preference: Preference) -> Analysis:
+    """The method's entry point, which `stem_native.analyze` calls on audio that it has opened."""
     tally = Tally(settings, preference)
     onsets, lags, _, duration = run_chain(audio, settings)
     tally.add(onsets, lags)
