@@ -92,4 +92,4 @@ def test_a_decoder_that_does_not_help_is_not_recommended(command):
         Path(f"{bpm}.bpm").write_text(str(bpm))
     trained = command("train-decoder", ".", "-o", "mine.json")
     assert trained.status == 0
-    assert "no better than the paper's weights" in trained.err
+    assert "no better than Marsyas's weights" in trained.err

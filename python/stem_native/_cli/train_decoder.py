@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     if training.accuracy > training.paper_accuracy:
         note(f"wrote {output}; use it with --decoder")
     else:
-        warn(f"wrote {output}, but it does no better than the paper's weights; more music may help")
+        warn(f"wrote {output}, but it does no better than Marsyas's weights; more music may help")
     return status
 
 

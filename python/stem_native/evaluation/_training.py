@@ -36,7 +36,8 @@ class Training:
     Attributes:
         confusion: Counts from 10-fold cross-validation, as in the paper's Table I. A row is the
             factor that the tempo needs and a column is the one chosen, in the order ½, 1, 2.
-        paper_accuracy: The percentage of the same recordings that the paper's weights get right.
+        paper_accuracy: The percentage of the same recordings that the shipped weights get right.
+            They are the authors' trained values from Marsyas; the paper prints none.
         left_out: The recordings for which none of the three factors gives the label.
         problems: Labels with no audio, audio with no label, names that match twice and the like.
     """
@@ -57,7 +58,7 @@ class Training:
         table = align([["needs \\ chosen", *names], *rows])
         return (
             f"{table}\n\n{FOLDS}-fold cross-validation on {self.confusion.sum():,} recordings: "
-            f"{self.accuracy:.1f} % right (the paper's weights: {self.paper_accuracy:.1f} %)\n"
+            f"{self.accuracy:.1f} % right (Marsyas's weights: {self.paper_accuracy:.1f} %)\n"
             f"left out, as no factor gives the label: {len(self.left_out):,}"
         )
 

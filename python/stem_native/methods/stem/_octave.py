@@ -12,7 +12,7 @@ NEARBY = 10  # lags
 
 
 class Features(NamedTuple):
-    """Equation 15. The paper prints the lag as the third, but its weights are for the tempo."""
+    """Equation 15. The paper prints the lag as the third, but Marsyas's weights take the tempo."""
 
     share_faster: float
     share_at_double: float

@@ -23,7 +23,8 @@ class StemSettings:
         gaussian_width: The σ of a window's vote in lags, from 0.1 to 100, or 0 for one lag alone.
         octave_rule: "base" keeps the tempo voted for, "heur" doubles it below 71.9 BPM, and "svm3"
             lets a classifier halve or double it.
-        decoder: A file from `stem-tempo train-decoder`, in place of the paper's "svm3" weights.
+        decoder: A file from `stem-tempo train-decoder`, in place of the weights of "svm3",
+            which are the authors' trained values from Marsyas.
         search_min_bpm: The slowest tempo that a window may vote for, 20 or more.
         search_max_bpm: The fastest, 600 or less. To choose only the level that is reported, give
             `analyze` a `min_bpm` and a `max_bpm` instead.
