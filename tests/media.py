@@ -8,6 +8,7 @@ import numpy as np
 import soundfile
 
 from signals import RATE, drums
+from stem_native._audio import open_audio
 
 
 def save_wav(path, samples, rate=RATE, **options):
@@ -22,18 +23,32 @@ def save_drums(path, bpm, seconds=12):
     return save_wav(path, drums(bpm, seconds, 11025), 11025)
 
 
-class _Pipe(io.BytesIO):
+class Unseekable(io.BytesIO):
     def seekable(self):
         return False
 
 
 def encode(
-    samples, container, codec, rate=RATE, *, piped=False, video=False, delay=0, vbr=False, **options
+    samples,
+    container,
+    codec,
+    rate=RATE,
+    *,
+    piped=False,
+    video=False,
+    delay=0,
+    vbr=False,
+    drop=(0, 0),
+    **options,
 ):
-    """The bytes of a file. With `piped`, the encoder cannot go back to finish the header."""
+    """The bytes of a file.
+
+    With `piped`, the encoder cannot go back to finish the header. The packets between the two
+    times in `drop` are left out, and the others keep their stamps.
+    """
     samples = np.atleast_2d(samples).astype(np.float32)
     layout = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}[len(samples)]
-    out = _Pipe() if piped else io.BytesIO()
+    out = Unseekable() if piped else io.BytesIO()
     with av.open(out, "w", format=container, options=options) as file:
         settings = {"aac_coder": "fast", "aac_tns": "0", "aac_pns": "0"} if codec == "aac" else {}
         if vbr:
@@ -48,9 +63,17 @@ def encode(
             frame = av.AudioFrame.from_ndarray(packed, "flt", layout)
             frame.sample_rate, frame.time_base = rate, Fraction(1, rate)
             frame.pts = start + delay * rate
-            file.mux(stream.encode(frame))
+            for packet in stream.encode(frame):
+                if not drop[0] < (packet.pts or 0) * packet.time_base < drop[1]:
+                    file.mux(packet)
         file.mux(stream.encode(None))
     return out.getvalue()
+
+
+def decode(source, **excerpt):
+    """A file's samples, as (channels, n), their rate, and its warnings."""
+    with open_audio(source, **excerpt) as audio:
+        return audio.read_all(), audio.sample_rate, audio.warnings
 
 
 def _add_video(file, seconds):

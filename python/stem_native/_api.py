@@ -27,8 +27,8 @@ def analyze(
     """Find the tempo, beats and bars of a file or an array.
 
     Args:
-        source: A path, or samples of shape (n,), (channels, n) or (n, channels). Integers are
-            scaled to ±1.
+        source: A path, a file's `bytes`, an open binary file, or samples of shape (n,),
+            (channels, n) or (n, channels). Integers are scaled to ±1.
         sample_rate: The array's rate in Hz. A file has its own.
         method: One of `stem_native.methods.NAMES`. By default, the one that `settings` belong to,
             or else `"tracker"`.

@@ -11,6 +11,12 @@ FLOATS = PCM / np.float32(32768)
 FORMS = {
     "int16": lambda: PCM,
     "int32": lambda: PCM.astype(np.int32) << 16,
+    "int64": lambda: PCM.astype(np.int64),
+    "24 bits in int64": lambda: PCM.astype(np.int64) << 8,
+    "32 bits in int64": lambda: PCM.astype(np.int64) << 16,
+    "64 bits in int64": lambda: PCM.astype(np.int64) << 48,
+    "16 bits in uint64": lambda: (PCM.astype(np.int64) + 32768).astype(np.uint64),
+    "list of integers": PCM.tolist,
     "uint16": lambda: (PCM.astype(np.int32) + 32768).astype(np.uint16),
     "float64": lambda: FLOATS.astype(np.float64),
     "big-endian": lambda: FLOATS.astype(">f4"),
@@ -30,6 +36,27 @@ def test_every_form_gives_the_same_answer(form):
     expected = analyze(FLOATS, 44100, method="stem")
     assert expected.bpm == pytest.approx(120, rel=0.01)
     assert analyze(FORMS[form](), 44100, method="stem") == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "scaled"),
+    [([-32768, 16384], [-1, 0.5]), ([32768, 0], [2**-8, 0]), ([-(2**63), 2**62], [-1, 0.5])],
+)
+def test_64_bit_integers_take_the_narrowest_width_that_holds_them(values, scaled):
+    assert from_array(np.array(values, np.int64), 44100).read_all().tolist() == [scaled]
+
+
+def test_one_width_holds_for_the_whole_of_a_long_array():
+    samples = np.full(600_000, 256, np.int64)
+    samples[-1] = 2**22
+    assert from_array(samples, 44100).read_all()[0, 0] == 2**-15
+
+
+@pytest.mark.parametrize("method", ["tracker", "stem"])
+@pytest.mark.parametrize("kind", [np.int8, np.int16, np.int32, np.int64])
+def test_the_faintest_integers_are_not_silence(kind, method):
+    faint = np.sign(PCM // 4096 + (PCM < 0)).astype(kind)
+    assert analyze(faint, 44100, method=method, hint=120).bpm == pytest.approx(120, rel=0.01)
 
 
 def test_float32_is_not_copied():

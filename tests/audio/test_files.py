@@ -14,8 +14,9 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 from mutagen.id3 import APIC, ID3
+from mutagen.mp4 import MP4, MP4Cover
 
-from media import encode, save_wav
+from media import Unseekable, encode, save_wav
 from signals import RATE, drums
 from stem_native import StemError, analyze, load
 from stem_native._audio import open_audio, stream
@@ -35,8 +36,16 @@ def pcm(format, subtype, rate=RATE):
 
 def with_cover(data):
     tag, file = ID3(), io.BytesIO(data)
-    tag.add(APIC(mime="image/jpeg", data=b"\xff\xd8" + np.random.default_rng(0).bytes(1_500_000)))
+    tag.add(APIC(mime="image/jpeg", data=b"\xff\xd8" + np.random.default_rng(0).bytes(2_000_000)))
     tag.save(file)
+    return file.getvalue()
+
+
+def with_mp4_cover(data):
+    tags = MP4(file := io.BytesIO(data))
+    tags["covr"] = [MP4Cover(b"\xff\xd8" + bytes(1000))]
+    file.seek(0)
+    tags.save(file)
     return file.getvalue()
 
 
@@ -44,6 +53,7 @@ MAKERS = {
     "16.wav": lambda: pcm("WAV", "PCM_16"),
     "24.wav": lambda: pcm("WAVEX", "PCM_24"),
     "float.wav": lambda: pcm("WAV", "FLOAT"),
+    "64.wav": lambda: encode(song(), "wav", "pcm_s64le"),
     "rf64.wav": lambda: pcm("RF64", "PCM_16"),
     "mu-law.wav": lambda: pcm("WAV", "ULAW", 8000),
     "piped.wav": lambda: encode(song(), "wav", "pcm_s16le", piped=True),
@@ -53,15 +63,25 @@ MAKERS = {
     "96k.flac": lambda: encode(song(96000), "flac", "flac", 96000),
     "7.1.flac": lambda: encode(song(channels=8), "flac", "flac"),
     "piped.flac": lambda: encode(song(), "flac", "flac", piped=True),
+    "id3v1.flac": lambda: saved("piped.flac") + b"TAG" + bytes(125),
+    "song.wv": lambda: encode(song(), "wv", "wavpack"),
     "song.mp3": lambda: encode(song(), "mp3", "libmp3lame"),
     "headerless.mp3": lambda: encode(song(), "mp3", "libmp3lame", vbr=True, write_xing="0"),
     "cover.mp3": lambda: with_cover(saved("song.mp3")),
+    "cover-mp3.m4a": lambda: saved("cover.mp3"),
+    "two-covers-mp3.flac": lambda: with_cover(b"") + saved("cover.mp3"),
+    "padded.mp3": lambda: saved("song.mp3") + bytes(3000),
     "mp3.wav": lambda: saved("song.mp3"),
     "mp3-inside.wav": lambda: encode(song(), "wav", "libmp3lame"),
     "song.mp2": lambda: encode(song(), "mp2", "mp2"),
     "song.ac3": lambda: encode(song(), "ac3", "ac3"),
     "aac.m4a": lambda: encode(song(), "ipod", "aac"),
     "raw.aac": lambda: encode(song(), "adts", "aac"),
+    "cover.aac": lambda: with_cover(saved("raw.aac")),
+    "no-edits.m4a": lambda: encode(song(), "ipod", "aac", use_editlist="0"),
+    "cover.m4a": lambda: with_mp4_cover(saved("no-edits.m4a")),
+    "alac.caf": lambda: encode(song(), "caf", "alac"),
+    "late.mka": lambda: encode(song(), "matroska", "flac", delay=30),
     "alac.m4a": lambda: encode(song(), "ipod", "alac"),
     "song.ogg": lambda: pcm("OGG", "VORBIS"),
     "5.1.ogg": lambda: vorbis_surround(),
@@ -138,6 +158,16 @@ def test_joined_mp3s_are_read_to_the_end(tags, write):
         assert (seconds, warnings) == (pytest.approx(2 * SECONDS, abs=0.15), [])
 
 
+@pytest.mark.parametrize(
+    ("name", "between"),
+    [("song.mp3", bytes(3000)), ("song.mp3", b"TAG" + bytes(125)), ("cover.aac", b"")],
+    ids=["padding", "ID3v1", "ID3v2"],
+)
+def test_what_lies_between_joined_files_is_not_damage(name, between, write):
+    seconds, warnings = decode(write("joined", saved(name) + between + saved(name)))
+    assert (seconds, warnings) == (pytest.approx(2 * SECONDS, abs=0.15), [])
+
+
 def test_cover_art_between_joined_mp3s_is_not_read_as_audio(write):
     seconds, warnings = decode(write("joined.mp3", saved("cover.mp3") * 2))
     assert (seconds, warnings) == (pytest.approx(2 * SECONDS, abs=0.15), [])
@@ -177,11 +207,22 @@ def test_a_pipe_gives_what_the_file_gives(name, write, tmp_path):
     assert piped.shape[1] - whole.shape[1] < 1152  # a piped MP3 keeps its last frame's padding
 
 
+@pytest.mark.parametrize("name", MAKERS)
+def test_every_format_is_read_from_memory_and_from_a_stream(name, write):
+    whole, _ = load(write(name))
+    np.testing.assert_array_equal(load(saved(name))[0], whole)
+    with open_audio(Unseekable(saved(name))) as audio:
+        piped = audio.read_all()
+    assert audio.warnings == []
+    np.testing.assert_array_equal(piped[:, : whole.shape[1]], whole)
+    assert piped.shape[1] - whole.shape[1] < 1152  # a piped MP3 keeps its last frame's padding
+
+
 @pytest.mark.parametrize(
     "name",
     [
         *("16.wav", "rf64.wav", "song.aiff", "96k.flac", "piped.flac", "song.mp3", "song.ogg"),
-        *("song.opus", "song.webm", "song.wma", "video.mkv", "raw.aac"),
+        *("song.opus", "song.webm", "song.wma", "video.mkv", "raw.aac", "late.mka"),
     ],
 )
 def test_a_file_that_is_cut_short_gives_its_part_and_a_warning(name, write):

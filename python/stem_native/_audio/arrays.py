@@ -1,5 +1,6 @@
 """Audio from an array of any real type and layout."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,9 @@ def from_array(samples: ArrayLike, sample_rate: float | None) -> Audio:
     rate = check_sample_rate(sample_rate)
     check_length(length / rate)
     starts = range(0, length, BLOCK_FRAMES)
-    return Audio(rate, channels, (to_float32(array[:, i : i + BLOCK_FRAMES]) for i in starts))
+    bits = sample_bits(array)
+    blocks = (to_float32(array[:, start : start + BLOCK_FRAMES], bits) for start in starts)
+    return Audio(rate, channels, blocks)
 
 
 def real_array(values: ArrayLike, name: str = "samples") -> NDArray[Any]:
@@ -41,12 +44,25 @@ def real_array(values: ArrayLike, name: str = "samples") -> NDArray[Any]:
     return array
 
 
-def to_float32(array: NDArray[Any]) -> Samples:
-    """Floats as they are, and integers scaled to ±1. float32 is not copied."""
+def sample_bits(array: NDArray[Any]) -> int:
+    """The width of the samples.
+
+    It is that of their type, except for 64-bit integers. Those are what NumPy makes of a list, so
+    they count as the narrowest of 16, 24, 32 or more bits that holds them.
+    """
+    if array.dtype.kind == "f" or array.dtype.itemsize < 8:
+        return 8 * array.dtype.itemsize
+    highest = max(int(array.max(initial=0)), ~int(array.min(initial=0)))
+    needed = highest.bit_length() + (array.dtype.kind == "i")
+    return max(8 * math.ceil(needed / 8), 16)
+
+
+def to_float32(array: NDArray[Any], bits: int | None = None) -> Samples:
+    """Floats as they are, and integers of so many `bits` scaled to ±1. float32 is not copied."""
     if array.dtype.kind == "f":
         with np.errstate(over="ignore"):  # the infinity is refused where samples are read
             return array.astype(np.float32, copy=False)
-    full_scale = 2.0 ** (8 * array.dtype.itemsize - 1)
+    full_scale = 2.0 ** ((bits or sample_bits(array)) - 1)
     if array.dtype.kind == "u":
         array = array - full_scale
     scaled: Samples = np.multiply(array, 1 / full_scale, dtype=np.float32)

@@ -1,5 +1,6 @@
 """Opening a file or a pipe with FFmpeg, which is allowed to open nothing else."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -8,6 +9,7 @@ import av
 from av.container import InputContainer
 
 from .._errors import StemError
+from .inputs import Input, Interrupted, Part, Pipe
 
 # Containers that hold their own audio. Playlists and scripts, which name other files and hosts,
 # are left out.
@@ -15,40 +17,32 @@ _CONTAINERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,dtshd,eac3,flac,flv,iff,loas,matroska,mov,mp3,"
     "mpc,mpc8,mpeg,mpegts,mxf,nut,ogg,oma,rm,shn,tak,truehd,tta,voc,w64,wav,wv"
 )
-
-
-class _Interrupted(Exception):
-    """Carries Ctrl-C through PyAV, which would take it for the end of the input."""
-
-
-class Pipe:
-    """A pipe from which `head` has been read already."""
-
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = head, rest
-
-    def read(self, size: int) -> bytes:
-        try:
-            data, self._head = self._head[:size], self._head[size:]
-            return data or self._rest.read1(size)
-        except KeyboardInterrupt:
-            raise _Interrupted from None
+_PICTURES = {"bmp", "gif", "jpegxl", "mjpeg", "png", "tiff", "webp"}
+_ADTS = re.compile(rb"\xff[\xf0\xf1\xf8\xf9]")
 
 
 @contextmanager
-def open_container(source: str | Pipe, *, ignore_length: bool = False) -> Iterator[InputContainer]:
-    is_pipe = isinstance(source, Pipe)
-    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none" if is_pipe else "file"}
-    if ignore_length or is_pipe:  # a program that writes WAV to a pipe has to make the length up
+def open_container(source: str | Input, *, ignore_length: bool = False) -> Iterator[InputContainer]:
+    """`ignore_length` reads a WAV to its end, whatever its header says."""
+    if isinstance(source, str):
+        source = Part.between_tags(source)
+    options = {"format_whitelist": _CONTAINERS, **_flags(source.peek(12))}
+    file: Any
+    if isinstance(source, Pipe):
+        file, options["protocol_whitelist"] = source, "none"
+        ignore_length = True  # a program that writes WAV to a pipe has to make the length up
+    else:
+        # The prefix keeps a name such as "http://host/song.mp3" local.
+        file = f"subfile,,start,{source.start},end,{source.end},,:file:{source.path}"
+        options["protocol_whitelist"] = "subfile,file"
+    if ignore_length:
         options["ignore_length"] = "1"
-    # The prefix keeps a name such as "http://host/song.mp3" local.
-    file: Any = source if is_pipe else f"file:{source}"
     try:
         with av.open(
             file, "r", container_options=options, metadata_errors="surrogateescape"
         ) as container:
             yield container
-    except _Interrupted:
+    except Interrupted:
         raise KeyboardInterrupt from None
     except av.FFmpegError as error:
         raise StemError("not audio in a known format, or too damaged to read") from error
@@ -56,3 +50,21 @@ def open_container(source: str | Pipe, *, ignore_length: bool = False) -> Iterat
 
 def container_name(container: InputContainer) -> str:
     return container.format.name.partition(",")[0]
+
+
+def has_video(container: InputContainer) -> bool:
+    """Whether there are moving pictures. FFmpeg lists cover art as video too."""
+    return any(
+        (stream.average_rate or 0) >= 1
+        or (stream.codec_context is not None and stream.codec_context.name not in _PICTURES)
+        for stream in container.streams.video
+    )
+
+
+def _flags(head: bytes) -> dict[str, str]:
+    """What keeps FFmpeg from hiding how much it has passed over in a damaged file."""
+    if head[8:] == b"AVI ":
+        return {"fflags": "+sortdts"}  # read by the index, which knows each packet's time
+    if _ADTS.match(head):
+        return {"fflags": "+noparse"}  # the parser renumbers the packets' places in the file
+    return {}

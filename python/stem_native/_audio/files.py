@@ -4,39 +4,51 @@ libsndfile reads PCM containers, since it loads and runs faster. FFmpeg reads ev
 since libsndfile stops early on some ordinary MP3, FLAC and Opus files.
 """
 
+import io
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 from .._errors import StemError, describe
-from . import id3
-from .stream import Audio, is_made_up
+from .inputs import Input, Part, Pipe
+from .stream import Audio, Samples, is_made_up
 
 STANDARD_INPUT = "-"
 HEAD_BYTES = 12
 
 _PCM_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"FORM")
+_SEEKING_MAGIC = (b"FORM", b"RIFF", b"caff", b"wvpk", b"MAC ", b"TTA1", b"tBaK", b"MPCK", b"DSD ")
+_MP4_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free")
 _LONGEST_WAV_HEADER = 4096
 
 
 @contextmanager
-def from_file(path: str) -> Iterator[Audio]:
-    """Open `path`, which is always a local name, or "-" for standard input."""
+def from_file(file: str | BinaryIO) -> Iterator[Audio]:
+    """Open a local name, "-" for standard input, or a binary file.
+
+    A binary file that can seek is read from its start, and is left where it was.
+    """
     with ExitStack() as stack:
-        try:
-            audio = _open(path, stack)
-        except OSError as error:
-            raise StemError(describe(error)) from error
-        yield audio
+        with _described():
+            audio = _open_path(file, stack) if isinstance(file, str) else _open_object(file, stack)
+
+        def blocks() -> Iterator[Samples]:
+            with _described():
+                yield from audio.blocks
+
+        yield replace(audio, blocks=blocks())
 
 
-def is_pipe(path: str) -> bool:
-    """Whether `path` can be read only once, and only by this process."""
+def is_pipe(file: str | BinaryIO) -> bool:
+    """Whether `file` can be read only once, and only by this process."""
+    if not isinstance(file, str):
+        return not (hasattr(file, "seekable") and file.seekable())
     try:
-        return path == STANDARD_INPUT or stat.S_ISFIFO(Path(path).stat().st_mode)
+        return file == STANDARD_INPUT or stat.S_ISFIFO(Path(file).stat().st_mode)
     except (OSError, ValueError):
         return False
 
@@ -53,51 +65,90 @@ def open_binary(path: str) -> BinaryIO:
 
 
 @contextmanager
-def spooled(pipe: BinaryIO, head: bytes = b"") -> Iterator[str]:
-    """The name of a temporary file that holds `head` and the rest of `pipe`."""
-    import shutil
+def spooled(pipe: BinaryIO | Pipe) -> Iterator[str]:
+    """The name of a temporary file that holds the rest of `pipe`."""
     import tempfile
 
     with tempfile.TemporaryDirectory() as folder:
         with (copy := Path(folder, "piped")).open("wb") as out:
-            out.write(head)
-            shutil.copyfileobj(pipe, out)
+            out.writelines((pipe if isinstance(pipe, Pipe) else Pipe.from_file(pipe)).chunks())
         yield str(copy)
 
 
-def _open(path: str, stack: ExitStack) -> Audio:
+@contextmanager
+def _described() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StemError(describe(error)) from error
+
+
+def _open_path(path: str, stack: ExitStack) -> Audio:
     file = stack.enter_context(open_binary(path))
-    head = file.read(HEAD_BYTES)
-    if not head:
-        raise StemError("the file is empty")
-
     if path == STANDARD_INPUT or not file.seekable():
-        if _needs_seeking(head):
-            return _open(stack.enter_context(spooled(file, head)), stack)
-        from .compressed import open_compressed
-        from .containers import Pipe
-
-        return stack.enter_context(open_compressed(Pipe(head, file)))
-
-    start = file.seek(id3.tag_end(tag) if (tag := id3.HEADER.match(head)) else 0)
-    if file.read(4) in _PCM_MAGIC:
+        return _open_pipe(Pipe.from_file(file), stack)
+    if not file.read(1):
+        raise StemError("the file is empty")
+    part = Part.between_tags(path)
+    if part.peek(4) in _PCM_MAGIC:
         from .pcm import open_pcm
 
-        if audio := open_pcm(path, file, start, stack):
+        if audio := open_pcm(part, file, stack):
             return audio
+    return _open_compressed(part, stack)
 
+
+def _open_object(file: BinaryIO, stack: ExitStack) -> Audio:
+    try:
+        if not isinstance(file.read(0), bytes):
+            raise StemError("the file is open as text; open it with mode 'rb'")
+    except ValueError as error:
+        raise StemError("the file is closed, or open only for writing") from error
+    if is_pipe(file):
+        return _open_pipe(Pipe.from_file(file), stack)
+    if path := _path_of(file):
+        return _open_path(path, stack)
+    position = file.tell()
+    file.seek(0)
+    copy = stack.enter_context(spooled(file))
+    file.seek(position)
+    return _open_path(copy, stack)
+
+
+def _path_of(file: BinaryIO) -> str | None:
+    """A name that gives the same bytes as `file`, and so saves a copy."""
+    raw = file.raw if isinstance(file, io.BufferedReader) else file
+    with suppress(OSError):
+        if isinstance(raw, io.FileIO) and not isinstance(raw.name, int):
+            path = Path(os.fsdecode(raw.name)).absolute()
+            return str(path) if os.path.samestat(path.stat(), os.fstat(raw.fileno())) else None
+    return None
+
+
+def _open_pipe(pipe: Pipe, stack: ExitStack) -> Audio:
+    if not pipe.peek(1):
+        raise StemError("the file is empty")
+    pipe.skip_tags()
+    if _needs_seeking(pipe.peek(HEAD_BYTES)):
+        return _open_path(stack.enter_context(spooled(pipe)), stack)
+    return _open_compressed(pipe, stack)
+
+
+def _open_compressed(source: Input, stack: ExitStack) -> Audio:
     from .compressed import open_compressed
+    from .ogg import open_ogg
 
-    return stack.enter_context(open_compressed(path))
+    return stack.enter_context((open_ogg if source.peek(4) == b"OggS" else open_compressed)(source))
 
 
 def _needs_seeking(head: bytes) -> bool:
     """Whether piped audio must be copied to a file first.
 
-    An MP4's index is often at its end. Where an AIFF or a finished WAV ends, and its tags begin,
-    can be checked only against the whole. A WAV that is still being written may never end.
+    An MP4's index is often at its end, as an AVI's and a CAF's are. Where the audio ends in the
+    others, and its tags begin, can be checked only against the whole. A WAV that is still being
+    written may never end.
     """
     if head.startswith(b"RIFF") and head.endswith(b"WAVE"):
         size = int.from_bytes(head[4:8], "little")
         return size > _LONGEST_WAV_HEADER and not is_made_up(size)
-    return head.startswith(b"FORM") or head[4:8] == b"ftyp"
+    return head.startswith(_SEEKING_MAGIC) or head[4:8] in _MP4_BOXES

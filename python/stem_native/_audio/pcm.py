@@ -9,15 +9,16 @@ from typing import Any, BinaryIO, Literal
 import soundfile
 
 from .._errors import StemError
+from .inputs import Part
 from .stream import BLOCK_SAMPLES, CUT_SHORT, Audio, Samples, check_length, is_made_up
 
 _MAX_CHUNKS = 1000
 _MAX_PADDING = 4096  # stray bytes after the samples that are not worth a thought
 
 
-def open_pcm(path: str, file: BinaryIO, start: int, stack: ExitStack) -> Audio | None:
-    """The audio from byte `start` on, or None if libsndfile cannot read it and FFmpeg must."""
-    if (chunk := _find_samples(file, start)) is None:
+def open_pcm(part: Part, file: BinaryIO, stack: ExitStack) -> Audio | None:
+    """The audio in `part` of `file`, or None if libsndfile cannot read it and FFmpeg must."""
+    if (chunk := _find_samples(file, part.start)) is None:
         return None
     name, offset, declared = chunk
     present = file.seek(0, os.SEEK_END) - offset
@@ -30,14 +31,14 @@ def open_pcm(path: str, file: BinaryIO, start: int, stack: ExitStack) -> Audio |
             raise StemError("the header gives a smaller size than the audio has")
         from .compressed import open_compressed
 
-        audio = stack.enter_context(open_compressed(path, ignore_length=True))
+        audio = stack.enter_context(open_compressed(part, ignore_length=True))
         if size_is_known:
             audio.warnings.append("the header gives too small a size; the whole file was read")
         return audio
 
     try:
         # A descriptor of its own, since soundfile reads meaning into names.
-        descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        descriptor = os.open(part.path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
         sound = stack.enter_context(soundfile.SoundFile(descriptor))
     except soundfile.SoundFileError:
         return None

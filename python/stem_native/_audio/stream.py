@@ -18,6 +18,8 @@ MAX_HOURS = 48
 # What a file is decoded in, over all channels. Larger blocks make the allocator fault pages afresh.
 BLOCK_SAMPLES = 1 << 16
 CUT_SHORT = "the file is cut short; only the part that is there was analysed"
+DAMAGED = "the file is damaged; what could not be decoded was left silent"
+UNSURE = "the file is damaged and does not say how much is lost; later times may be early or late"
 
 
 @dataclass

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from .._errors import StemError, describe
+from .._errors import StemError, describe, quote
 from .._writing.replace import replacing
 from .lock import locked
 
@@ -95,8 +95,8 @@ class RowLog:
         else:
             if version != VERSION:
                 raise StemError(
-                    f"{self._path}: line {self.lines} is in version {version!r} of the results "
-                    f"format, and this release knows only version {VERSION}"
+                    f"{self._path}: line {self.lines} is in version {quote(version)} of the "
+                    f"results format, and this release knows only version {VERSION}"
                 )
             if all(isinstance(name, str) for name in names):
                 return dict(row)

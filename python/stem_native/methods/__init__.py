@@ -12,7 +12,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from .._errors import StemError, check_choice
+from .._errors import StemError, check_choice, quote
 
 __all__ = ["NAMES"]
 
@@ -52,7 +52,9 @@ def _owner(settings: object) -> str:
         module = sys.modules.get(_module_name(name))
         if isinstance(settings, getattr(module, settings_class, ())):
             return name
-    raise StemError(f"settings must be one of {', '.join(_SETTINGS.values())}, not {settings!r}")
+    raise StemError(
+        f"settings must be one of {', '.join(_SETTINGS.values())}, not {quote(settings)}"
+    )
 
 
 def _module_name(name: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pywt
 
-from ..._errors import StemError, check_integer
+from ..._errors import StemError, check_integer, quote
 from .._dsp.periodicity import check_search_range
 
 
@@ -27,7 +27,7 @@ class BeatHistogramSettings:
     def __post_init__(self) -> None:
         if self.wavelet not in pywt.wavelist(kind="discrete"):
             raise StemError(
-                f"wavelet must name a discrete wavelet like 'db2', not {self.wavelet!r}"
+                f"wavelet must name a discrete wavelet like 'db2', not {quote(self.wavelet)}"
             )
         check_integer("peaks_per_window", self.peaks_per_window, 1, 100)
         check_search_range(self.search_min_bpm, self.search_max_bpm)

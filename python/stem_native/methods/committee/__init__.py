@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ..._analysis import Analysis, Candidate
 from ..._audio import Audio
-from ..._errors import StemError, check_choice
+from ..._errors import StemError, check_choice, quote
 from ..._levels import Preference
 from .._dsp.periodicity import led_by, near
 from .._dsp.recording import Recording
@@ -37,7 +37,9 @@ class CommitteeSettings:
 
     def __post_init__(self) -> None:
         if not isinstance(self.members, tuple | list) or not self.members:
-            raise StemError(f"members must be a tuple of one or more names, not {self.members!r}")
+            raise StemError(
+                f"members must be a tuple of one or more names, not {quote(self.members)}"
+            )
         for member in self.members:
             check_choice("each of members", member, MEMBERS)
         object.__setattr__(self, "members", tuple(self.members))

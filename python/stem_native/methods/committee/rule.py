@@ -5,7 +5,7 @@ from itertools import combinations
 from statistics import median
 from typing import NamedTuple
 
-from ..._errors import StemError, check_number
+from ..._errors import StemError, check_number, quote
 from ..._levels import other_octave
 from .._dsp.periodicity import near, related
 
@@ -45,7 +45,7 @@ def combine(
         TempoPair(slow=60.0, fast=120.0, strength=0.3)
     """
     if not isinstance(estimates, Iterable):
-        raise StemError(f"estimates must be a list of tempi, not {estimates!r}")
+        raise StemError(f"estimates must be a list of tempi, not {quote(estimates)}")
     given = [check_number("an estimate", bpm, 1, 10_000) for bpm in estimates if bpm is not None]
     strength = check_number("strength", strength, 0, 1)
     anchor = None if anchor is None else check_number("anchor", anchor, 1, 10_000)

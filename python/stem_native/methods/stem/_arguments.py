@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._audio import Samples
 from ..._audio.arrays import real_array
-from ..._errors import StemError
+from ..._errors import StemError, quote
 from ._constants import WINDOW_SIZE
 from ._settings import StemSettings
 
@@ -34,7 +34,7 @@ def check_settings(settings: object) -> StemSettings:
     if settings is None:
         return StemSettings()
     if not isinstance(settings, StemSettings):
-        raise StemError(f"settings must be StemSettings, not {settings!r}")
+        raise StemError(f"settings must be StemSettings, not {quote(settings)}")
     return settings
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..._errors import StemError, check_number
+from ..._errors import StemError, check_number, quote
 
 FORMAT = "stem-native octave decoder"
 VERSION = 1
@@ -50,7 +50,7 @@ def read_decoder(path: str | os.PathLike[str]) -> OctaveDecoder:
             raise StemError("it is some other kind of file")
         if stored.get("version") != VERSION:
             raise StemError(
-                f"its version is {stored.get('version')!r}, and only {VERSION} is known"
+                f"its version is {quote(stored.get('version'))}, and only {VERSION} is known"
             )
         return OctaveDecoder(
             stored.get("minimum", ()), stored.get("maximum", ()), stored.get("rows", ())

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from ..._errors import StemError, check_choice, check_integer, check_multiples, check_number
+from ..._errors import StemError, check_choice, check_integer, check_multiples, check_number, quote
 from .._dsp import AUDIO_RATE
 from ._constants import FRAME_HOP, LOW_PASS_TAPS, ONSET_RATE, bpm_of_lag
 
@@ -65,7 +65,7 @@ class StemSettings:
         if self._max_lag - self._min_lag < 3:
             raise StemError("search_max_bpm must be far enough above search_min_bpm to hold a peak")
         if not isinstance(self.decoder, str | os.PathLike | None):
-            raise StemError(f"decoder must be a path, not {self.decoder!r}")
+            raise StemError(f"decoder must be a path, not {quote(self.decoder)}")
         if self.decoder is not None and self.octave_rule != "svm3":
             raise StemError(f"a decoder needs the octave rule 'svm3', not {self.octave_rule!r}")
 

@@ -1,0 +1,85 @@
+"""FFmpeg's frames as arrays of one rate and one set of channels."""
+
+import gc
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+import av
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from .arrays import to_float32
+from .stream import BLOCK_SAMPLES, Samples
+
+_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "flt": "f4", "dbl": "f8"}
+
+
+def to_blocks(
+    frames: Iterable[av.AudioFrame], rate: int, layout: av.AudioLayout, length: int
+) -> Iterator[Samples]:
+    """Blocks of about `length` frames. The format can change, as it does where files are joined."""
+    joined = _joined(frames, length)
+    for (form, *shape), group in groupby(joined, lambda f: (f.format.name, f.layout.name, f.rate)):
+        has_many_planes = form.endswith("p") and layout.nb_channels >= 8  # PyAV may miscount them
+        run: Iterator[av.AudioFrame] = group
+        if shape != [layout.name, rate] or form.rstrip("p") not in _TYPES or has_many_planes:
+            run = _resampled(run, rate, layout)
+        yield from map(_samples, run)
+
+
+def seconds_in(frames: Iterable[av.AudioFrame]) -> float:
+    return sum(frame.samples / frame.sample_rate for frame in frames)
+
+
+def silence(like: av.AudioFrame, seconds: float) -> Iterator[av.AudioFrame]:
+    length = round(seconds * like.sample_rate)
+    for start in range(0, length, BLOCK_SAMPLES):
+        frame = av.AudioFrame("flt", like.layout.name, min(length - start, BLOCK_SAMPLES))
+        frame.planes[0].update(bytes(frame.planes[0].buffer_size))
+        frame.sample_rate = like.sample_rate
+        yield frame
+
+
+def _joined(frames: Iterable[av.AudioFrame], length: int) -> Iterator[av.AudioFrame]:
+    """Short frames joined into long ones, so that little is done for each."""
+    fifo, channels = av.AudioFifo(), 0
+    for frame in frames:
+        frame.pts = None  # or the FIFO insists on unbroken times
+        try:
+            if frame.layout.nb_channels != channels:  # which the oldest PyAV does not check
+                raise ValueError
+            fifo.write(frame)
+        except ValueError:  # a FIFO holds one format
+            if held := fifo.read():
+                yield held
+            fifo, channels = av.AudioFifo(), frame.layout.nb_channels
+            fifo.write(frame)
+        if fifo.samples >= length and (held := fifo.read()):
+            yield held
+    if held := fifo.read():
+        yield held
+
+
+def _samples(frame: av.AudioFrame) -> Samples:
+    """The frame's own memory, if it holds floats. Its planes must lie in one buffer."""
+    planes, channels = frame.planes, frame.layout.nb_channels
+    first = np.frombuffer(planes[0], _TYPES[frame.format.name.rstrip("p")])  # type: ignore
+    if len(planes) == 1:
+        return to_float32(first[: frame.samples * channels].reshape(-1, channels).T)
+    strides = planes[1].buffer_ptr - planes[0].buffer_ptr, first.itemsize
+    return to_float32(as_strided(first, (channels, frame.samples), strides))
+
+
+def _resampled(
+    frames: Iterator[av.AudioFrame], rate: int, layout: av.AudioLayout
+) -> Iterator[av.AudioFrame]:
+    resampler = av.AudioResampler("flt", layout, rate)
+    try:
+        for frame in frames:
+            frame.pts = None
+            yield from resampler.resample(frame)
+        yield from resampler.resample(None)
+    finally:
+        # Its threads end only when it is collected. Left to a forked child, that would hang.
+        del resampler
+        gc.collect()

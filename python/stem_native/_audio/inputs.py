@@ -1,0 +1,108 @@
+"""The two things that a decoder reads: a part of a file, or a pipe."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+from . import id3
+
+_CHUNK_BYTES = 1 << 16
+_ID3V1_BYTES = 128
+
+
+@dataclass(frozen=True)
+class Part:
+    """The bytes of a file from `start` up to `end`."""
+
+    path: str
+    start: int
+    end: int
+
+    @classmethod
+    def between_tags(cls, path: str) -> "Part":
+        """A file less its ID3 tags. FFmpeg cannot tell the format past a large cover."""
+        with Path(path).open("rb") as file:
+            start = 0
+            while header := id3.HEADER.match(file.read(id3.HEADER_BYTES)):
+                start = file.seek(start + id3.tag_end(header))
+            end = file.seek(0, os.SEEK_END)
+            if end - start > _ID3V1_BYTES:
+                file.seek(end - _ID3V1_BYTES)
+                end -= _ID3V1_BYTES if file.read(3) == b"TAG" else 0
+            return cls(path, start, max(end, start))
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
+
+    def peek(self, size: int, offset: int = 0) -> bytes:
+        with Path(self.path).open("rb") as file:
+            file.seek(self.start + offset)
+            return file.read(max(min(size, self.size - offset), 0))
+
+    def chunks(self) -> Iterator[bytes]:
+        with Path(self.path).open("rb") as file:
+            file.seek(self.start)
+            for position in range(self.start, self.end, _CHUNK_BYTES):
+                yield file.read(min(_CHUNK_BYTES, self.end - position))
+
+
+class Interrupted(Exception):
+    """Carries Ctrl-C through PyAV, which would take it for the end of the input."""
+
+
+class Pipe:
+    """Bytes that can be read only once, and are handed on as they arrive."""
+
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks, self._held = filter(None, chunks), b""
+
+    @classmethod
+    def from_file(cls, file: BinaryIO) -> "Pipe":
+        read = getattr(file, "read1", file.read)  # which does not wait for a whole chunk
+        return cls(iter(lambda: read(_CHUNK_BYTES) or b"", b""))
+
+    def skip_tags(self) -> None:
+        """Leave out the ID3 tags at either end, as `Part.between_tags` does."""
+        while header := id3.HEADER.match(self.peek(id3.HEADER_BYTES)):
+            left = id3.tag_end(header)
+            while left and (skipped := self._take(left)):
+                left -= len(skipped)
+        self._chunks = filter(None, _without_id3v1(self.chunks()))
+
+    def peek(self, size: int) -> bytes:
+        while len(self._held) < size and (chunk := next(self._chunks, b"")):
+            self._held += chunk
+        return self._held[:size]
+
+    def chunks(self) -> Iterator[bytes]:
+        held, self._held = self._held, b""
+        return chain([held], self._chunks)
+
+    def read(self, size: int) -> bytes:
+        """For FFmpeg: at most `size` bytes, and none only at the end."""
+        try:
+            return self._take(size)
+        except KeyboardInterrupt:
+            raise Interrupted from None
+
+    def _take(self, size: int) -> bytes:
+        self.peek(1)
+        taken, self._held = self._held[:size], self._held[size:]
+        return taken
+
+
+def _without_id3v1(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    tail = b""
+    for chunk in chunks:
+        data = tail + chunk
+        tail = data[-_ID3V1_BYTES:]
+        yield data[:-_ID3V1_BYTES]
+    if len(tail) < _ID3V1_BYTES or not tail.startswith(b"TAG"):
+        yield tail
+
+
+Input = Part | Pipe

@@ -1,0 +1,53 @@
+"""Telling apart the things that can be passed as audio."""
+
+import io
+import os
+import re
+from typing import Any, BinaryIO
+
+from numpy.typing import ArrayLike
+
+from .._errors import shorten
+
+File = str | bytes | os.PathLike[str] | BinaryIO
+Source = File | ArrayLike
+
+_LONGEST_NAME = 1024  # that a message gives whole
+_LONGEST_PATH = 1 << 15
+_CONTROL_BYTE = re.compile(rb"[\x00-\x1f]")  # every audio format has one near its start
+
+
+def as_file(source: Any, has_rate: bool) -> str | BinaryIO | None:
+    """The path or the binary file that `source` stands for, or `None` if it should be samples."""
+    if isinstance(source, bytes) and not _is_name(source):
+        return io.BytesIO(source)
+    if isinstance(source, str | bytes | os.PathLike):
+        return expanded(os.fsdecode(source))
+    if isinstance(source, bytearray | memoryview) and not has_rate:
+        return io.BytesIO(source)
+    return source if hasattr(source, "read") else None
+
+
+def expanded(path: str) -> str:
+    """`path` with the home folder for a leading "~", unless a file has that very name."""
+    if not path.startswith("~") or "\0" in path or os.path.lexists(path):
+        return path
+    return os.path.expanduser(path)  # noqa: PTH111 (a Path would respell the name)
+
+
+def name_of(file: str | BinaryIO) -> str:
+    """What messages call a file. A name that no file has may be anything, and is cut to a line."""
+    name = file if isinstance(file, str) else getattr(file, "name", None)
+    if not isinstance(name, str):
+        return "the file in memory" if isinstance(file, io.BytesIO) else "the open file"
+    if os.path.lexists(name):
+        return name
+    return shorten(name, _LONGEST_NAME if len(name) <= _LONGEST_NAME else 80)
+
+
+def _is_name(data: bytes) -> bool:
+    if len(data) > _LONGEST_PATH:
+        return False
+    return os.path.lexists(data) or (
+        0 < len(data) <= _LONGEST_NAME and not _CONTROL_BYTE.search(data)
+    )
