@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import json
+import tracemalloc
 
 import pytest
 from hypothesis import given
@@ -121,6 +122,23 @@ def test_an_unusable_table_names_the_file_and_the_cause(folder, text, message):
         read_file(folder({"t.csv": text}) / "t.csv", None, [])
 
 
+@pytest.mark.parametrize(
+    ("name", "start", "limit"),
+    [("t.csv", b"a,90\n", 1), ("a.beats", b"1", 1), ("a.jams", b"{", 32)],
+)
+def test_an_endless_line_is_refused_before_it_is_all_read(tmp_path, name, start, limit):
+    with (tmp_path / name).open("wb") as file:
+        file.write(start)
+        file.truncate(400 << 20)
+    tracemalloc.start()
+    try:
+        with pytest.raises(StemError, match=f"{name}: a line is longer .* of {limit} MiB"):
+            read_file(tmp_path / name, None, [])
+        assert tracemalloc.get_traced_memory()[1] < 3 * limit << 20
+    finally:
+        tracemalloc.stop()
+
+
 @given(
     st.dictionaries(
         st.text("ab é,;|\"'#-1", min_size=1).map(lambda name: f"x{name}.mp3"),
@@ -137,7 +155,9 @@ def test_any_table_from_a_spreadsheet_reads_back(labels, separator, mark):
 
 
 @given(st.lists(st.sampled_from([*'\n\t ,;|"#.-', "1", "0.5", "file", "bpm", "a.mp3", "nan"])))
-@pytest.mark.parametrize("read", [lambda t: read_table(t, None), read_tempo, read_beats])
+@pytest.mark.parametrize(
+    "read", [lambda t: read_table(t, None), read_tempo, read_beats, read_either]
+)
 def test_any_text_is_read_or_refused(read, pieces):
     with contextlib.suppress(StemError):
         assert isinstance(read("".join(pieces)), list | Annotation)
@@ -171,10 +191,18 @@ def test_two_tempi_of_which_the_stronger_is_the_tempo(text):
         '0.5,"0.3"\n1.25,"1.1"\n2.0,"1.2"\n',
         "0.5\t3\t0\n1.25\t1\t1\n2.0\t2\t1\n",
         "0.5\t1.25\t3\n1.25\t2.0\t1\n2.0\t2.7\t2\n",
+        "bar,beat,time\n0,3,0.5\n1,1,1.25\n1,2,2\n",
+        "Time (s);Bar;Position\n0,5;0;3\n1,25;1;1\n2;1;2\n",
+        ",time,downbeat\n0,0.5,False\n1,1.25,True\n2,2.0,False\n",
+        "0,0.5,3\n1,1.25,1\n2,2.0,2\n",
+        "TIME,VALUE,DURATION,LABEL\n0.5,1,0,0.3\n1.25,1,0,1.1\n2,1,0,1.2\n",
+        "0.5\t0.5\tb\n1.25\t1.25\tdb\n2\t2\tb\n",
     ],
 )
 def test_beats_with_their_places(text):
-    assert read_beats(text) == Annotation(beats=(0.5, 1.25, 2), downbeats=(1.25,))
+    assert (
+        read_beats(text) == read_either(text) == Annotation(beats=(0.5, 1.25, 2), downbeats=(1.25,))
+    )
 
 
 @pytest.mark.parametrize(
@@ -182,6 +210,11 @@ def test_beats_with_their_places(text):
 )
 def test_beats_alone(text):
     assert read_beats(text) == Annotation(beats=(0.5, 1.25, 2, 3))
+
+
+@pytest.mark.parametrize("mark", ["x", "New Point", "beat 1"])
+def test_a_usual_mark_does_not_make_beats_into_sections(mark):
+    assert read_either(f"0,50\t{mark}\n1,05\t{mark}\n").beats == (0.5, 1.05)
 
 
 def test_numbered_beats_are_not_a_bar():
@@ -198,6 +231,10 @@ def test_numbered_beats_are_not_a_bar():
         (read_beats, "0.5\n#N/A\n1.5\n", "line 2: '#N/A'"),
         (read_beats, "NaN\n0.5\n", "line 1: 'NaN'"),
         (read_beats, "0,5,1\n1,25,2\n", "both the decimal mark and the separator"),
+        (read_either, "0.0 intro\n1.5 verse\n3.0 end\n", "sections or chords"),
+        (read_either, "0.0\t0.5\tN\n0.5\t1.0\tC:maj\n", "sections or chords"),
+        (read_either, "0.0\t1\n8.0\t2\n16.0\t1\n", "over 3 s apart"),
+        (read_either, "id,bpm\n1,120\n2,95\n", "a table of recordings"),
         (read_tempo, "60 120", "it has 2 numbers"),
         (read_tempo, "60 120 25", "strength must be a number from 0 to 1"),
         (read_jams, "[]", "not a JAMS document"),
@@ -222,7 +259,13 @@ def test_jams_as_its_library_writes_it():
 
 
 @pytest.mark.parametrize(
-    ("format", "read"), [("positions", read_beats), ("audacity", read_beats), ("jams", read_jams)]
+    ("format", "read"),
+    [
+        ("positions", read_beats),
+        ("audacity", read_either),
+        ("csv", read_either),
+        ("jams", read_jams),
+    ],
 )
 def test_our_own_beat_files_read_back(format, read):
     found = read(FORMATS[format](Export(FOUND, "a.mp3", 44100)).decode())

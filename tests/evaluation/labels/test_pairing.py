@@ -1,12 +1,17 @@
 """Pairing audio, labels and estimates, and reporting what is left over."""
 
+import cProfile
 import unicodedata
+from pathlib import Path
 
 import pytest
 
 from stem_native import StemError
 from stem_native.evaluation import evaluate
+from stem_native.evaluation._labels.annotation import Annotation, Entry
 from stem_native.evaluation._labels.collection import read_collection
+from stem_native.evaluation._labels.names import Directory
+from stem_native.evaluation._labels.pairing import Role, match
 
 
 def paired(root, **options):
@@ -122,3 +127,100 @@ def test_two_estimates_that_differ_count_as_wrong(folder):
 def test_refusals(folder, files, options, message):
     with pytest.raises(StemError, match=message):
         evaluate(folder(files), **options)
+
+
+BEATS = "0.5\n1\n1.5\n2\n"
+
+
+@pytest.mark.parametrize(
+    ("audio", "label", "other_audio", "other_label"),
+    [
+        ("blues/blues.00000.au", "gtzan_blues_00000", "rock/rock.00000.au", "gtzan_rock_00000"),
+        ("SMC_001.wav", "SMC_001_2_1_1_a", "SMC_002.wav", "SMC_002_1_1_1_a"),
+        ("10332517.clip.mp3", "10332517", "1033251.clip.mp3", "1033251"),
+        ("000/000002.mp3", "2", "000/000020.mp3", "20"),
+        ("01 Help!.flac", "01_-_Help", "02 Help!.flac", "02_-_Help"),
+    ],
+)
+@pytest.mark.parametrize("in_a_table", [False, True])
+def test_names_as_data_sets_ship_them(folder, audio, label, other_audio, other_label, in_a_table):
+    table = {"labels.csv": f"id,bpm\n{label},120\n{other_label},80"}
+    files = {f"notes/{label}.txt": BEATS, f"notes/{other_label}.bpm": "80"}
+    root = folder({audio: "", other_audio: ""} | (table if in_a_table else files))
+    assert paired(root) == {audio: 120, other_audio: 80}
+    assert [cause for cause, _ in read_collection(root).problems] == [
+        "a label paired with the only recording that has a like name"
+    ] * 2
+
+
+@pytest.mark.parametrize(
+    ("audio", "label"),
+    [
+        (["blues.00001.au", "rock.00001.au"], "1"),
+        (["Love Me Do.mp3"], "Love"),
+        (["take 1 remix.mp3"], "take 1.mp3"),
+        (["000020.mp3"], "2"),
+        (["jazz/a.mp3", "rock/001.mp3"], "jazz/1"),
+        (["take 1.mp3"], "take 1,90\ntake 1 remix"),
+    ],
+)
+def test_a_like_name_is_not_enough(folder, audio, label):
+    root = folder(dict.fromkeys(audio, "") | {"labels.csv": f"file,bpm\n{label},100"})
+    assert [clip.audio for clip in read_collection(root).clips if clip.bpm == 100] == [None]
+
+
+def test_tempi_and_beats_may_be_named_in_two_ways(folder):
+    root = folder({"pop.00001.au": "", "pop.00001.beats": BEATS, "gtzan_pop_00001.bpm": "60"})
+    (clip,) = read_collection(root).clips
+    assert (clip.name, clip.bpm, clip.label.beats) == ("pop.00001.au", 60, (0.5, 1, 1.5, 2))
+
+
+def test_results_pair_with_labels_that_are_named_otherwise(folder):
+    root = folder({"notes/gtzan_pop_00001.bpm": "60", "r.csv": "/music/pop.00001.au,61"})
+    assert evaluate(root / "notes", results=[root / "r.csv"]).estimates["r"].tolist() == [61]
+
+
+def test_a_label_given_twice_names_both_files_and_the_way_to_choose(folder):
+    root = folder({"a.mp3": "", "v1/a.bpm": "70", "v2/a.bpm": "140"})
+    with pytest.raises(StemError, match=r"v1.a\.bpm, .*v2.a\.bpm.*given twice.*--labels"):
+        read_collection(root)
+    assert paired(root, labels=root / "v2") == {"a.mp3": 140}
+
+
+def test_a_csv_of_beats_for_each_recording(folder):
+    files = {
+        "a.csv": "time,beat\n0.5,1\n1,2\n1.5,1\n",
+        "b.beats.csv": BEATS,
+        ".38 Special.csv": BEATS,
+        "tempi.csv": "2,120\n3,95\n5,130\n",
+    }
+    root = folder(dict.fromkeys(["a.mp3", "b.mp3", ".38 Special.mp3"], "") | files)
+    found = read_collection(root)
+    assert [(clip.name, clip.bpm, clip.label.downbeats) for clip in found.clips] == [
+        (".38 Special.mp3", 120, None),
+        ("a.mp3", 120, (0.5, 1.5)),
+        ("b.mp3", 120, None),
+    ]
+    assert [file for _, file in found.problems] == [str(root / "tempi.csv")]
+
+
+def test_sections_are_not_scored_as_beats(folder):
+    files = {"a.mp3": "", "beats/a.txt": BEATS, "segments/a.txt": "0.0 intro\n8.2 verse\n16 end"}
+    found = read_collection(root := folder(files))
+    assert [clip.label.beats for clip in found.clips] == [(0.5, 1, 1.5, 2)]
+    ((cause, file),) = found.problems
+    assert "sections" in cause
+    assert file == str(root / "segments/a.txt")
+
+
+@pytest.mark.parametrize("spelling", ["artist {}/01.mp3", "elsewhere {}/01", "elsewhere {}/1"])
+def test_the_work_grows_in_step_with_the_number_of_namesakes(spelling):
+    def calls(count):
+        with cProfile.Profile() as profile:
+            directory = Directory(Path(), [f"artist {n}/01.mp3" for n in range(count)])
+            entries = [Entry(spelling.format(n), Annotation(90)) for n in range(count)]
+            matched, _ = match(entries, directory, Role("a label"), [])
+        assert len(matched) == count * spelling.startswith("artist")
+        return sum(entry.callcount for entry in profile.getstats())
+
+    assert calls(1000) < 11 * calls(100)

@@ -32,7 +32,10 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class Annotation:
-    """A field is `None` where the source does not give it. `method` is the one that said it."""
+    """A field is `None` where it is not given.
+
+    `method` is the one that said it, and `source` names its files, if it has some to itself.
+    """
 
     bpm: float | None = None
     pair: Pair | None = None
@@ -40,6 +43,7 @@ class Annotation:
     downbeats: tuple[float, ...] | None = None
     method: str | None = field(default=None, compare=False)
     meter: int | None = None
+    source: str | None = field(default=None, compare=False)
 
     def completed_by(self, other: "Annotation") -> "Annotation":
         lacking = [each.name for each in fields(self) if getattr(self, each.name) is None]
@@ -47,7 +51,7 @@ class Annotation:
 
     def with_tempo_of_beats(self) -> "Annotation":
         """Where there are only beats, the paper takes the tempo from their median interval."""
-        if self.bpm is not None or not (interval := _median_interval(self.beats or ())):
+        if self.bpm is not None or not (interval := median_interval(self.beats or ())):
             return self
         return replace(self, bpm=60 / interval)
 
@@ -94,7 +98,7 @@ def of_analysis(found: Analysis) -> Annotation:
 def of_beats(times: Iterable[object], positions: Iterable[object] = ()) -> Annotation:
     """`positions` are the beats' places in the bar, where 1 is the downbeat."""
     beats = check_times(times)
-    if _median_interval(beats) > LONGEST_BEAT:
+    if median_interval(beats) > LONGEST_BEAT:
         raise StemError(f"the beats are over {LONGEST_BEAT} apart: give their times in seconds")
     downbeats = tuple(time for time, place in zip(beats, positions, strict=False) if place == 1)
     return Annotation(beats=beats, downbeats=downbeats or None)
@@ -116,5 +120,5 @@ def _within_reach(times: Iterable[float]) -> tuple[float, ...]:
     return tuple(float(time) for time in times if time <= LATEST_BEAT)
 
 
-def _median_interval(beats: tuple[float, ...]) -> float:
+def median_interval(beats: tuple[float, ...]) -> float:
     return median(b - a for a, b in pairwise(beats)) if len(beats) > 1 else 0.0

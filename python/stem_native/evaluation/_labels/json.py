@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..._analysis import Candidate
-from ..._errors import StemError, check_number
+from ..._errors import StemError, check_number, quote
 from ..._library.row_log import KEY, VERSION, method_of
 from ...methods import NAMES
 from .annotation import Annotation, Entry, check_times, of_beats, of_candidates, of_pair, of_tempo
@@ -78,9 +78,9 @@ def _entry(row: Any, column: str) -> Entry:
         else {}
     )
     if not isinstance(row.get("file"), str) or not row.keys() & {column.casefold(), "error"}:
-        raise StemError(f"a row must be an object with 'file' and {column!r}")
+        raise StemError(f"a row must be an object with 'file' and {quote(column)}")
     if isinstance(stamp := row.get(KEY), dict) and stamp.get("version") != VERSION:
-        raise StemError(f"version {stamp.get('version')!r} of the results format is not known")
+        raise StemError(f"version {quote(stamp.get('version'))} of the results format is not known")
     found = of_tempo(_number(row.get(column.casefold())))
     if found.bpm is not None and row.get("candidates"):
         found = of_candidates(found.bpm, _candidates(row["candidates"]))

@@ -3,18 +3,24 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import takewhile
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from ..._library.folders import EXTENSIONS
 from ..._writing.text import printable
 
+MOST_FOUND = 4  # enough to show that a name is ambiguous
+_MOST_WORDS = 40  # of a name that can pair by a part
+
+_Words = tuple[str, ...]
+
 
 class _Name(NamedTuple):
     """A path in the form that is compared. `folders` run from the innermost outward."""
 
+    text: str
     stem: str
     extension: str
     folders: tuple[str, ...]
@@ -24,10 +30,34 @@ class _Name(NamedTuple):
 class Fit(NamedTuple):
     """How well a name fits a recording. A greater fit is a better one."""
 
-    shared_folders: int
-    extension_allows: bool
-    same_folders: bool
-    same_spelling: bool
+    shared_folders: int = 0
+    extension_allows: bool = False
+    same_folders: bool = False
+    same_spelling: bool = False
+
+
+class _Group:
+    """Namesakes. Each way of telling them apart is indexed once, since thousands may be "01"."""
+
+    def __init__(self, above: tuple[str, ...]) -> None:
+        self.names: list[_Name] = []
+        self._above = above
+        self._indexes: dict[int | str, dict[object, _Group]] = {}
+
+    def having(self, trait: int | str, value: object) -> "_Group | None":
+        """Those that have `value` in the field `trait`, or as their folder so many levels up."""
+        if len(self.names) == 1:
+            return self if self._value(self.names[0], trait) == value else None
+        if trait not in self._indexes:
+            pairs = ((self._value(name, trait), name) for name in self.names)
+            self._indexes[trait] = _grouped(pairs, self._above)
+        return self._indexes[trait].get(value)
+
+    def _value(self, name: _Name, trait: int | str) -> object:
+        if isinstance(trait, str):
+            return getattr(name, trait)
+        folders = name.folders + self._above
+        return folders[trait] if trait < len(folders) else None
 
 
 class Directory:
@@ -39,39 +69,47 @@ class Directory:
 
     def __init__(self, root: Path, files: Iterable[str]) -> None:
         self._above = _parse(f"{root.absolute().as_posix()}/_").folders
-        self._by_stem: dict[str, list[tuple[str, _Name]]] = defaultdict(list)
-        self._parents: set[str] = set()
-        for file in files:
-            name = _parse(file)
-            self._by_stem[name.stem].append((file, name))
-            self._parents.update(name.folders[:1])
+        self._names = [_parse(file) for file in files]
+        self._parents = {name.folders[0] for name in self._names if name.folders}
+        self._by_stem = _grouped(((name.stem, name) for name in self._names), self._above)
 
     def look_up(self, text: str) -> tuple[list[str], Fit]:
-        """The recordings that fit `text` best, and how well."""
+        """Up to `MOST_FOUND` of the recordings that fit `text` best, and how well."""
         wanted = _parse(text)
-        fits = {
-            file: self._fit(wanted, name)
-            for file, name in self._by_stem.get(wanted.stem, ())
-            if not self._is_elsewhere(wanted, name)
-        }
-        best = max(fits.values(), default=Fit(0, False, False, False))
-        return [file for file, fit in fits.items() if fit == best], best
+        return self._closest(wanted, [self._by_stem.get(wanted.stem)])
 
-    def _fit(self, wanted: _Name, name: _Name) -> Fit:
-        pairs = zip(wanted.folders, name.folders + self._above, strict=False)
-        shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
-        return Fit(
-            shared_folders=shared,
-            extension_allows=wanted.extension in ("", name.extension),
-            same_folders=wanted.folders == name.folders,
-            same_spelling=wanted.spelling == name.spelling,
-        )
+    def look_up_loosely(self, text: str) -> list[str]:
+        """The same for a name that was made from the recording's, as data sets' names often are.
 
-    def _is_elsewhere(self, wanted: _Name, name: _Name) -> bool:
-        """Whether `wanted` is in another of our folders: "jazz/01" is never "rock/01"."""
-        if not wanted.folders or wanted.folders[0] not in self._parents:
-            return False
-        return wanted.folders[0] != (name.folders + self._above + ("",))[0]
+        Punctuation and leading zeros may differ. Failing that, one name may start or end the other,
+        if that part has a number. But two whole names of audio files are two recordings.
+        """
+        wanted = _parse(text)
+        words = _words(wanted.stem)
+        if words and (files := self._closest(wanted, [self._by_words.get(words)])[0]):
+            return files
+        groups = [self._by_end.get(words), *map(self._by_words.get, _ends(words))]
+        if wanted.extension:
+            groups = [group and group.having("extension", "") for group in groups]
+        return self._closest(wanted, groups)[0]
+
+    @cached_property
+    def _by_words(self) -> dict[object, _Group]:
+        return _grouped(((_words(name.stem), name) for name in self._names), self._above)
+
+    @cached_property
+    def _by_end(self) -> dict[object, _Group]:
+        pairs = ((end, name) for name in self._names for end in _ends(_words(name.stem)))
+        return _grouped(pairs, self._above)
+
+    def _closest(self, wanted: _Name, groups: list[_Group | None]) -> tuple[list[str], Fit]:
+        found = [_narrowed(group, wanted) for group in groups if group]
+        best = max((fit for fit, _ in found), default=Fit())
+        # A name in another of our folders is another recording: "jazz/01" is never "rock/01".
+        if not best.shared_folders and not self._parents.isdisjoint(wanted.folders[:1]):
+            return [], Fit()
+        names = [name for fit, group in found if fit == best for name in group.names[:MOST_FOUND]]
+        return [name.text for name in names[:MOST_FOUND]], best
 
 
 def without_audio_extension(name: str) -> str:
@@ -80,11 +118,45 @@ def without_audio_extension(name: str) -> str:
     return stem if stem and dot + extension.lower() in EXTENSIONS else name
 
 
+def _grouped(pairs: Iterable[tuple[object, _Name]], above: tuple[str, ...]) -> dict[object, _Group]:
+    groups: dict[object, _Group] = defaultdict(lambda: _Group(above))
+    for key, name in pairs:
+        groups[key].names.append(name)
+    return groups
+
+
+def _narrowed(group: _Group, wanted: _Name) -> tuple[Fit, _Group]:
+    """The best fit in `group`, and those that have it."""
+    shared = 0
+    while shared < len(wanted.folders) and (part := group.having(shared, wanted.folders[shared])):
+        group, shared = part, shared + 1
+    agreed = []
+    for trait in ("extension", "folders", "spelling"):
+        is_open = trait == "extension" and not wanted.extension
+        part = group if is_open else group.having(trait, getattr(wanted, trait))
+        agreed.append(part is not None)
+        group = part or group
+    return Fit(shared, *agreed), group
+
+
+def _words(stem: str) -> _Words:
+    """The runs of letters, and the numbers less their leading zeros."""
+    return tuple(word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", stem))
+
+
+def _ends(words: _Words) -> Iterator[_Words]:
+    """Each start and each end of `words` that has a number in it, once."""
+    numbers = [place for place, word in enumerate(words) if word.isdigit()]
+    if numbers and len(words) <= _MOST_WORDS:
+        starts = [words[:end] for end in range(numbers[0] + 1, len(words))]
+        yield from dict.fromkeys(starts + [words[start:] for start in range(1, numbers[-1] + 1)])
+
+
 def _parse(text: str) -> _Name:
     # Results spell out control characters and stray bytes, so every name is compared that way.
-    text = unicodedata.normalize("NFKC", printable(text))
-    parts = [part.strip() for part in re.split(r"[/\\]", text)]
+    plain = unicodedata.normalize("NFKC", printable(text))
+    parts = [part.strip() for part in plain.replace("\\", "/").split("/")]
     *folders, last = [part for part in parts if part not in ("", ".")] or [""]
     stem = without_audio_extension(last)
     inward = tuple(folder.casefold() for folder in reversed(folders))
-    return _Name(stem.casefold().strip(), last[len(stem) :].lower(), inward, stem)
+    return _Name(text, stem.casefold().strip(), last[len(stem) :].lower(), inward, stem)

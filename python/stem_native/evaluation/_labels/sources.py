@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ..._errors import StemError, describe
@@ -10,7 +11,7 @@ from .annotation import Annotation, Entry, Problem
 from .json import is_json, read_jams, read_rows
 from .numbers import read_beats, read_either, read_tempo
 from .tables import read_table
-from .text import GUESSED, blaming, read_text
+from .text import GUESSED, MAX_BYTES, blaming, read_text
 
 # The files that each describe one recording. Where several do, the earlier here has the last word.
 _READERS: dict[str, Callable[[str], Annotation]] = {
@@ -20,8 +21,11 @@ _READERS: dict[str, Callable[[str], Annotation]] = {
     "jams": read_jams,
     "beats": read_beats,
     "txt": read_either,
+    "csv": read_either,
+    "tsv": read_either,
 }
-_SIDECAR = re.compile(rf"(.+?)\.({'|'.join(_READERS)})(?:\.txt)?", re.IGNORECASE | re.DOTALL)
+_SIDECAR = re.compile(rf"(?is)(.+?)\.({'|'.join(_READERS)})(\.txt|\.csv|\.tsv)?")
+_LARGEST_UNKNOWN = 1 << 22  # bytes; a data set's table of metadata is not worth reading
 _TABLE = re.compile(r"labels\.(csv|tsv|txt|jsonl)", re.IGNORECASE)
 
 
@@ -29,8 +33,8 @@ def read_file(path: Path, column: str | None, problems: list[Problem]) -> list[E
     """A table or JSON rows about many recordings, or a file about one."""
     with blaming(path):
         text = read_text(path, problems)
-        if (match := _SIDECAR.fullmatch(path.name)) and (kind := match[2].lower()) != "txt":
-            return [Entry(match[1], _READERS[kind](text).with_tempo_of_beats())]
+        if (match := _SIDECAR.fullmatch(path.name)) and not _may_be_anything(match):
+            return [Entry(match[1], _READERS[match[2].lower()](text).with_tempo_of_beats())]
         try:
             return read_rows(text, column) if is_json(text) else read_table(text, column)
         except StemError as error:
@@ -44,18 +48,21 @@ def read_sidecars(
 ) -> list[Entry]:
     """One entry for each recording that files under `folder` describe, leaving out `others`."""
     found: dict[str, Annotation] = {}
-    for _, name, path, kind in sorted(_sidecars(folder, others)):
+    for _, name, path, match in sorted(_sidecars(folder, others)):
+        limit = _LARGEST_UNKNOWN if _may_be_anything(match) else MAX_BYTES
         try:
             with blaming(path):
-                annotation = _READERS[kind](read_text(path, []))
+                annotation = _READERS[match[2].lower()](read_text(path, [], limit))
         except StemError as error:
-            if kind != "txt":
+            if not _may_be_anything(match):
                 raise
-            # Most text files are notes or lyrics, which are no reason to stop.
+            # Most such files are notes, lyrics or tables, which are no reason to stop.
             cause = str(error.__cause__)
             problems.append(Problem(f"passed over, because {cause}", str(path)))
             continue
-        found[name] = found.get(name, Annotation()).completed_by(annotation)
+        before = found.get(name, Annotation())
+        source = f"{before.source} with {path.name}" if before.source else str(path)
+        found[name] = replace(before.completed_by(annotation), source=source)
     return [Entry(*item) for item in found.items()]
 
 
@@ -71,8 +78,13 @@ def find_table(folder: Path) -> Path | None:
     return tables[0] if tables else None
 
 
-def _sidecars(folder: Path, others: frozenset[Path]) -> list[tuple[int, str, Path, str]]:
-    """The rank of each file's kind, its recording's name, its path and its kind."""
+def _may_be_anything(name: re.Match[str]) -> bool:
+    """Whether a file's ending leaves it open that it is not about one recording."""
+    return _READERS[name[2].lower()] is read_either or (name[3] or ".txt").lower() != ".txt"
+
+
+def _sidecars(folder: Path, others: frozenset[Path]) -> list[tuple[int, str, Path, re.Match[str]]]:
+    """The rank of each file's kind, its recording's name, its path and its own name's parts."""
     found = []
     visited = set()
     for parent, folders, files in os.walk(folder, followlinks=True):
@@ -82,10 +94,13 @@ def _sidecars(folder: Path, others: frozenset[Path]) -> list[tuple[int, str, Pat
         visited.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
         for file in files:
-            is_hidden = file.startswith(".") and not file.startswith("..")
-            if is_hidden or _TABLE.fullmatch(file) or real / file in others:
+            if (
+                file.startswith("._")
+                or _TABLE.fullmatch(file)
+                or not (match := _SIDECAR.fullmatch(file))
+            ):
                 continue
-            if (match := _SIDECAR.fullmatch(file)) and (path := Path(parent, file)).is_file():
+            if real / file not in others and (path := Path(parent, file)).is_file():
                 name, kind = path.relative_to(folder).with_name(match[1]), match[2].lower()
-                found.append((list(_READERS).index(kind), name.as_posix(), path, kind))
+                found.append((list(_READERS).index(kind), name.as_posix(), path, match))
     return found

@@ -3,21 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from ..._errors import StemError
+from ..._errors import StemError, quote
 from .annotation import Annotation, Entry, of_pair, of_tempo
 from .meters import meter_of_text
 from .names import without_audio_extension
-from .text import Row, blaming, is_blank, number, number_or_blank, split_rows
+from .text import Row, blaming, is_blank, number, number_or_blank, plain_heading, split_rows
 
 SEPARATORS = "\t;,|"
 HEADER_ROWS = 30  # how far down a header is sought
 SAMPLE_ROWS = 200  # from which the separator is judged
 LONGEST_LINE = 1000  # of a name and a tempo with no separator
 
-# Headings, most telling first, as `_plain` spells them.
+# Headings, most telling first, as `plain_heading` spells them.
 _NAMES = (
     "file filename filepath path audio audiofile audiopath location "
     "name track trackid trackname tracktitle clip recording song songname songtitle title id"
@@ -66,8 +66,8 @@ def read_table(text: str, column: str | None) -> list[Entry]:
         raise StemError("it is empty")
     widest = max(rows[:HEADER_ROWS], key=lambda row: sum(map(bool, row.cells)))
     raise StemError(
-        f"it needs columns headed 'file' and {column or 'bpm'!r}, between commas, semicolons or "
-        f"tabs, but line {widest.line} has {', '.join(repr(c[:40]) for c in widest.cells[:12])}"
+        f"it needs columns headed 'file' and {quote(column or 'bpm')}, between commas, semicolons "
+        f"or tabs, but line {widest.line} has {', '.join(repr(c[:40]) for c in widest.cells[:12])}"
     )
 
 
@@ -79,7 +79,7 @@ def _below(rows: list[Row], header: int) -> list[Row]:
 def _readings(text: str) -> list[list[Row]]:
     """The rows under each separator. First is the one that leaves a number in the most rows."""
     readings, failures = [], []
-    for separator in SEPARATORS:
+    for separator in [mark for mark in SEPARATORS if mark in text] or ",":
         try:
             readings.append([row for row in split_rows(text, separator) if not _is_filler(row)])
         except StemError as error:
@@ -87,20 +87,23 @@ def _readings(text: str) -> list[list[Row]]:
     if not readings:
         raise failures[0]
     lines = enumerate(text.split("\n"), 1)
-    spaced = [Row(n, _spaced_cells(line.strip())) for n, line in lines if line.strip()]
+    spaced = (Row(n, _spaced_cells(line.strip())) for n, line in lines if line.strip())
+    sample = list(islice(spaced, SAMPLE_ROWS))
 
     def merit(rows: list[Row]) -> int:
         return sum(len(row.cells) > 1 and bool(_numeric(row)) for row in rows[:SAMPLE_ROWS])
 
     best = max(map(merit, readings))
-    if 2 * best < merit(spaced):
-        return [spaced, *readings]
+    if 2 * best < merit(sample):
+        return [[*sample, *spaced], *readings]
     # Decimal commas give a number in nearly every row too, so a near tie goes by SEPARATORS.
     return sorted(readings, key=lambda rows: 2 * merit(rows) <= best)
 
 
 def _is_filler(row: Row) -> bool:
     """Whether a row is Markdown's rule, or the numbers that pandas gives to unnamed columns."""
+    if row.line > 1 and row.cells[0][:1] not in ":-":
+        return False
     cells = [cell for cell in row.cells if cell]
     is_numbering = row.line == 1 and cells == [str(index) for index in range(len(cells))]
     return is_numbering or all(re.fullmatch(":?--+:?", cell) for cell in cells)
@@ -114,7 +117,7 @@ def _spaced_cells(line: str) -> list[str]:
 
 def _named_columns(row: Row, column: str | None, name: int | None = None) -> Columns | None:
     """The columns that `row` heads. `name` is that of the names, if it is known already."""
-    headings = [_plain(cell) for cell in row.cells]
+    headings = [plain_heading(cell) for cell in row.cells]
     headings += [""] * ((name or 0) + 1 - len(headings))
 
     def find(wanted: Sequence[str]) -> int | None:
@@ -126,7 +129,7 @@ def _named_columns(row: Row, column: str | None, name: int | None = None) -> Col
     if name is None and (name := find(_NAMES.split())) is None:
         return None
     meter = next((i for i, heading in enumerate(headings) if heading in _METERS), None)
-    if (tempo := find(_TEMPI.split() if column is None else [_plain(column)])) is not None:
+    if (tempo := find(_TEMPI.split() if column is None else [plain_heading(column)])) is not None:
         method = headings.index("method") if "method" in headings else None
         return Columns(name, (tempo,), len(headings), method, meter)
     if column is not None:
@@ -165,7 +168,7 @@ def _is_audio(name: str) -> bool:
 
 def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
     entries = []
-    while rows and _plain("".join(rows[-1].cells[columns.name :][:1])) in _SUMMARIES:
+    while rows and plain_heading("".join(rows[-1].cells[columns.name :][:1])) in _SUMMARIES:
         rows = rows[:-1]
     for line, cells in rows:
         cells = cells + [""] * (columns.width - len(cells))
@@ -185,7 +188,9 @@ def _entries(rows: list[Row], columns: Columns) -> list[Entry]:
                     continue
                 raise StemError("it has a tempo but no file")
             meter = None if columns.meter is None else meter_of_text(cells[columns.meter])
-            said = replace(_annotation(tempi), meter=meter)
+            said = _annotation(tempi)
+            if meter is not None:
+                said = replace(said, meter=meter)
             if columns.method is not None:
                 said = replace(said, method=cells[columns.method])
             # A spreadsheet's apostrophe keeps a name such as "-a.mp3" from being a formula.
@@ -200,7 +205,3 @@ def _annotation(cells: list[str]) -> Annotation:
 
 def _numeric(row: Row) -> list[int]:
     return [index for index, cell in enumerate(row.cells) if number(cell) is not None]
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.casefold())

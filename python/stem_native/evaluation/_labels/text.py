@@ -14,6 +14,9 @@ from ..._errors import StemError, describe
 from .annotation import Problem
 
 MAX_BYTES = 1 << 29
+MAX_LINE_BYTES = 1 << 20
+MAX_JSON_LINE_BYTES = 1 << 25  # a row may hold the beats of two days
+_CHUNK_BYTES = 1 << 16
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -24,6 +27,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_JSON_START = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff[]*\{")  # in any Unicode encoding
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 GUESSED = "not UTF-8, so read as Windows-1252; if that garbles a name, save it as UTF-8"
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*(?:bpm)?")
@@ -44,13 +48,10 @@ def blaming(place: object) -> Iterator[None]:
         raise StemError(f"{place}: {error}") from error
 
 
-def read_text(path: Path, problems: list[Problem]) -> str:
+def read_text(path: Path, problems: list[Problem], limit: int = MAX_BYTES) -> str:
     """A file's text, with plain line ends. An encoding that had to be guessed is a problem."""
     try:
-        with path.open("rb") as file:
-            data = b"" if path.stat().st_size > MAX_BYTES else file.read(MAX_BYTES)
-            if file.read(1):
-                raise StemError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
+        data = _read_within_limits(path, limit)
     except (OSError, ValueError) as error:
         raise StemError(f"cannot read: {describe(error)}") from error
     if data.startswith(_WORKBOOKS):
@@ -80,6 +81,10 @@ def split_rows(text: str, separator: str) -> list[Row]:
     return [row for row in rows if any(row.cells)]
 
 
+def plain_heading(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
 def number(cell: str) -> float | None:
     """The number in a cell, or `None`. No tempo or beat needs a separator of thousands."""
     # Brackets come from printing an array of one value, which is how librosa gives a tempo.
@@ -97,11 +102,27 @@ def number_or_blank(cell: str) -> float | None:
     return value
 
 
+def _read_within_limits(path: Path, limit: int) -> bytearray:
+    data, line_start, size = bytearray(), 0, path.stat().st_size  # a pipe's size is 0
+    with path.open("rb") as file:
+        while size <= limit and (chunk := file.read(_CHUNK_BYTES)):
+            if end := max(chunk.rfind(b"\n"), chunk.rfind(b"\r")) + 1:
+                line_start = len(data) + end
+            data += chunk
+            size = max(size, len(data))
+            longest = MAX_JSON_LINE_BYTES if _JSON_START.match(data, 0, 4096) else MAX_LINE_BYTES
+            if len(data) - line_start > longest:
+                raise StemError(f"a line is longer than the limit of {longest >> 20} MiB")
+    if size > limit:
+        raise StemError(f"it is larger than the limit of {limit >> 20} MiB")
+    return data
+
+
 def _as_western(stray: re.Match[str]) -> str:
     return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def _encoding(data: bytes) -> str | None:
+def _encoding(data: bytearray) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
