@@ -11,6 +11,7 @@ import inspect
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -126,6 +127,9 @@ def outputs(folder):
     yield from keys("json error", json.loads(printed(folder / "absent.wav", "-f", "json")[0]))
     yield f"csv analyze: {printed(song, '-f', 'csv')[0]}"
     yield from keys("json live", json.loads(printed("live", song, "-f", "json")[0]))
+    yield from keys("json rhythm", json.loads(printed("rhythm", song, "-f", "json")[0]))
+    copy = shutil.copy(song, folder / "copy")
+    yield from keys("json similar", json.loads(printed("similar", copy, song, "-f", "json")[0]))
     printed(song, "--output", results)
     yield from keys("file results", json.loads(results.read_text()))
     scores = printed("evaluate", folder, results, "-m", "stem", "-j", 1, "-f", "json")[0]

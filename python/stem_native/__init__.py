@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from . import reference
     from ._library import analyze_many
     from ._notebook import clicks, plot, save
+    from ._rhythm import Rhythm, rhythm, similar
     from .methods.alonso import AlonsoSettings
     from .methods.beat_histogram import BeatHistogramSettings
     from .methods.committee import CommitteeSettings
@@ -42,6 +43,7 @@ __all__ = [
     "Candidate",
     "CommitteeSettings",
     "PeetersSettings",
+    "Rhythm",
     "StemError",
     "StemSettings",
     "Stream",
@@ -55,7 +57,9 @@ __all__ = [
     "plot",
     "pulse_scores",
     "reference",
+    "rhythm",
     "save",
+    "similar",
     "tempo",
     "window_lags",
 ]
@@ -66,6 +70,7 @@ _LAZY = {
     "BeatHistogramSettings": ".methods.beat_histogram",
     "CommitteeSettings": ".methods.committee",
     "PeetersSettings": ".methods.peeters",
+    "Rhythm": "._rhythm",
     "StemSettings": ".methods.stem",
     "Stream": ".methods.stem",
     "TrackerSettings": ".methods.tracker",
@@ -76,7 +81,9 @@ _LAZY = {
     "plot": "._notebook",
     "pulse_scores": ".methods.stem",
     "reference": ".",
+    "rhythm": "._rhythm",
     "save": "._notebook",
+    "similar": "._rhythm",
     "window_lags": ".methods.stem",
 }
 if not TYPE_CHECKING:

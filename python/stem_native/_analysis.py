@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import StemError
+
 
 class Candidate(NamedTuple):
     """A tempo that a method weighed. `phase` is the time of one of its beats, in seconds."""
@@ -106,6 +108,12 @@ class Analysis:
         plain["candidates"] = [candidate._asdict() for candidate in self.candidates]
         plain["warnings"] = list(self.warnings)
         return plain
+
+
+def check_analysis(analysis: object) -> Analysis:
+    if not isinstance(analysis, Analysis):
+        raise StemError(f"analysis must be what analyze gives, not {type(analysis).__name__}")
+    return analysis
 
 
 def _in_brief(value: object) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
 from . import methods
 from ._analysis import Analysis
-from ._audio import Source, open_audio
+from ._audio import Audio, Source, open_audio
 from ._levels import Preference
 
 
@@ -65,10 +66,11 @@ def run(
     sample_rate: float | None,
     start: float,
     duration: float | None,
+    tap: Callable[[Audio], Audio] = lambda audio: audio,
 ) -> Analysis:
-    """Run one method, compiled or reference, on an excerpt of `source`."""
+    """Run one method, compiled or reference, on an excerpt of `source`. `tap` may listen in."""
     with open_audio(source, sample_rate, start=start, duration=duration) as audio:
-        found: Analysis = method.estimate(audio, settings, preference)
+        found: Analysis = method.estimate(tap(audio), settings, preference)
     out_of_range = () if found.bpm is None else preference.warnings(found.bpm)
     found = replace(found, warnings=(*audio.warnings, *found.warnings, *out_of_range))
     return _shifted(found, audio.start) if audio.start else found

@@ -6,7 +6,7 @@ import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ._analysis import Analysis
+from ._analysis import Analysis, check_analysis
 from ._audio import Samples, Source
 from ._errors import StemError, import_extra
 from ._export import Export, format_of, render
@@ -45,7 +45,7 @@ def save(
     Example:
         >>> save(analyze("song.mp3"), "song.svl", source="song.mp3")  # doctest: +SKIP
     """
-    _check_analysis(analysis)
+    check_analysis(analysis)
     if not isinstance(path, str | os.PathLike):
         raise StemError(f"path must be a path, not {type(path).__name__}")
     path = os.path.expanduser(os.fsdecode(path))  # noqa: PTH111 (never raises)
@@ -67,7 +67,7 @@ def plot(
     title: str | None = None,
     **options: Any,
 ) -> Figure:
-    """Draw the waveform with its beats and bars, the tempogram, the candidates and the tempo curve.
+    """Draw the waveform with its beats and bars, the tempogram, tempo curve and typical bar.
 
     It needs the `plot` extra. A notebook shows the figure, and its `savefig` writes it to a file.
 
@@ -134,10 +134,4 @@ def write(contents: bytes, path: str) -> None:
 
 
 def _analysis_of(recording: Recording, given: Analysis | None) -> Analysis:
-    return recording.analyze() if given is None else _check_analysis(given)
-
-
-def _check_analysis(analysis: object) -> Analysis:
-    if not isinstance(analysis, Analysis):
-        raise StemError(f"analysis must be what analyze gives, not {type(analysis).__name__}")
-    return analysis
+    return recording.analyze() if given is None else check_analysis(given)

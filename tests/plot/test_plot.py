@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from signals import RATE, metronome
+from signals import RATE, kick, metronome, place
 from stem_native import _plot, analyze
 from stem_native._audio import open_audio
 
@@ -68,3 +68,10 @@ def test_no_audio_at_all_is_drawn_with_its_reason(nothing):
 def test_each_kind_of_picture_is_known_for_one(extension, tmp_path):
     _plot.save(Figure(figsize=(1, 1)), path := str(tmp_path / f"p{extension}"))
     assert _plot.PICTURE.matches(Path(path).read_bytes())
+
+
+def test_the_typical_bar_is_a_panel(waltz):
+    samples = place(kick(), waltz.downbeats, 8)
+    (mesh,) = panels(_plot.draw("a", waltz, measured(samples, waltz)))["Typical bar"].collections
+    assert np.unravel_index(mesh.get_array().argmax(), (6, 36))[1] == 0
+    assert mesh.get_array().reshape(6, 36)[:, 3:33].max() < 0.1

@@ -23,6 +23,8 @@ COMMANDS = {
     "plot": "draw what was found",
     "tag": "write the tempo into the files' tags",
     "export": "write beat grids as a collection for rekordbox or Traktor",
+    "rhythm": "show the typical bar as a drum machine's grid, with its swing",
+    "similar": "list the recordings whose groove is most like a song's",
     "live": "follow the tempo of audio from a pipe",
     "evaluate": "score methods against labelled music",
     "train-decoder": "fit the octave decoder to labelled music",

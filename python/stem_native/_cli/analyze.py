@@ -8,7 +8,6 @@ examples:
 """
 
 import argparse
-import io
 import sys
 from contextlib import ExitStack, closing
 
@@ -79,9 +78,7 @@ class _Printer:
         self._format, self._with_names = format, with_names
         self.failures = 0
         if format == "csv":
-            if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-                sys.stdout.reconfigure(encoding="utf-8")
-            print(rows.CSV_HEADER, flush=True)
+            library.start_csv(rows.CSV_HEADER)
 
     def show(self, file: str, result: Result) -> None:
         if (line := self._line(file, result)) is not None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._analysis import Analysis
 from .._errors import StemError
-from .._library import find_audio
+from .._library.folders import find_by_identity
 from .._recording import Recording
 from .messages import UsageError, note, warn
 
@@ -38,7 +38,11 @@ def check_one_source(has_path: bool, has_demo: bool) -> None:
 
 
 def audio_files(paths: list[str]) -> list[str]:
-    if not (files := find_audio(paths)):
+    return list(audio_by_identity(paths).values())
+
+
+def audio_by_identity(paths: list[str]) -> dict[str, str]:
+    if not (files := find_by_identity(paths)):
         raise StemError(f"no audio files in {', '.join(paths)}")
     return files
 

@@ -1,6 +1,7 @@
 """What the commands for many files share: their flags, the workers and the results file."""
 
 import argparse
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
@@ -68,8 +69,7 @@ def opened(args: argparse.Namespace, job: Job[Value]) -> AbstractContextManager[
 @contextmanager
 def opened(args: argparse.Namespace, job: Job[Any] | None = None) -> Iterator[Library[Any]]:
     """Check the flags, reach the workers and lock the results file. The usual job is `analyze`."""
-    if args.results in ("", "-"):
-        raise UsageError("the results file needs a file's name")
+    check_results_name(args)
     job = job or options.analysis_job(args)
     with ExitStack() as stack:
         workers, store = options.worker_options(args, stack), None
@@ -78,6 +78,18 @@ def opened(args: argparse.Namespace, job: Job[Any] | None = None) -> Iterator[Li
 
             store = stack.enter_context(closing(ResultsFile(args.results, job)))
         yield Library(job, workers, store, stack)
+
+
+def check_results_name(args: argparse.Namespace) -> None:
+    if args.results in ("", "-"):
+        raise UsageError("the results file needs a file's name")
+
+
+def start_csv(header: str) -> None:
+    """Print a table's header. A table is UTF-8 in any locale, unless it is for a terminal."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
+    print(header, flush=True)
 
 
 def summarise(files: int, *, failed: int, skipped: int = 0) -> None:

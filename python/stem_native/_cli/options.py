@@ -149,6 +149,13 @@ def probability(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1") from error
 
 
+def percentage(text: str) -> float:
+    try:
+        return check_number("a percentage", float(text.removesuffix("%")), 0)
+    except (ValueError, StemError) as error:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage, such as 6") from error
+
+
 def _milliseconds(text: str) -> float:
     try:
         return check_number("--shift", float(text), -MAX_SHIFT, MAX_SHIFT)

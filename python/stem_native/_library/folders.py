@@ -1,8 +1,8 @@
 """Finding the audio files in folders."""
 
 import os
-from collections.abc import Iterable, Iterator
-from pathlib import Path, PurePath
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 from .._audio.files import STANDARD_INPUT
 
@@ -25,12 +25,18 @@ def find_audio(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
     is named outright is kept whatever it is, and so is a folder that cannot be listed: opening it
     will say what is wrong.
     """
+    return list(find_by_identity(paths).values())
+
+
+def find_by_identity(paths: Iterable[str | os.PathLike[str]]) -> dict[str, str]:
+    """The files of `find_audio`, each under its `identity`."""
     found: dict[str, str] = {}
     visited: set[str] = set()
+    resolve = cache(os.path.realpath)
     for path in map(os.fsdecode, paths):
         for file in _walk(path, visited) if is_folder(path) else [path]:
-            found.setdefault(identity(file), file)
-    return list(found.values())
+            found.setdefault(identity(file, resolve), file)
+    return found
 
 
 def is_folder(path: object) -> bool:
@@ -39,12 +45,12 @@ def is_folder(path: object) -> bool:
     return os.path.isdir(path)  # noqa: PTH112 (never raises)
 
 
-def identity(path: str) -> str:
+def identity(path: str, resolve: Callable[[str], str] = os.path.realpath) -> str:
     """One name for all the ways of spelling a folder's entry."""
     if path == STANDARD_INPUT or "\0" in path:
         return path
     folder, name = os.path.split(path)
-    return str(Path(os.path.realpath(folder), name))
+    return os.path.join(resolve(folder), name)  # noqa: PTH118 (a library is too large for pathlib)
 
 
 def _walk(root: str, visited: set[str]) -> Iterator[str]:
@@ -79,8 +85,10 @@ def _is_wanted(entry: os.DirEntry[str]) -> bool:
     if _is_folder(entry):
         # Two dots or more start a title, such as "...And Justice for All", and hide nothing.
         return name.startswith("..") or not (name.startswith(".") or name in _SYSTEM_FOLDERS)
+    stem, _, extension = name.rpartition(".")
     # A dot starts some songs' names, but "._" is macOS's file of another file's attributes.
-    if name.startswith("._") or PurePath(name).suffix.lower() not in EXTENSIONS:
+    if name.startswith("._") or not stem or f".{extension.lower()}" not in EXTENSIONS:
         return False
     # A broken link is a missing song, and is reported. A pipe or a device would never end.
-    return os.path.isfile(entry) or not os.path.exists(entry)  # noqa: PTH110, PTH113
+    is_ordinary = not entry.is_symlink() and entry.is_file()  # known without asking the drive
+    return is_ordinary or os.path.isfile(entry) or not os.path.exists(entry)  # noqa: PTH110, PTH113

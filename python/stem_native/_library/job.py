@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ Value = TypeVar("Value")
 
 class Job(Protocol[Value]):
     """Work on one file. A job is pickled on its way to the workers."""
+
+    key: ClassVar[str]  # which a row has if it holds this job's result
 
     def run(self, path: str) -> Value:
         """The file's result. Raises `StemError` if the file is unusable."""
@@ -34,6 +36,7 @@ class Job(Protocol[Value]):
 class AnalysisJob:
     """`analyze` with `options`. What would fail for every file is refused here, once."""
 
+    key: ClassVar[str] = "bpm"
     options: dict[str, Any]
 
     def __post_init__(self) -> None:

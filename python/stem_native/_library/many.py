@@ -69,16 +69,7 @@ def run_many(
     results: str | os.PathLike[str] | None = None,
 ) -> Generator[tuple[Any, Value | StemError], None, None]:
     """`analyze_many` for any job."""
-    if is_folder(paths):
-        paths = [paths]
-    if isinstance(paths, str | bytes | os.PathLike) or not isinstance(paths, Iterable):
-        raise StemError(f"analyze_many takes a list of paths, or a folder, not {paths!r:.200}")
-    if jobs is not None and executor is not None:
-        raise StemError("give jobs or an executor, not both")
-    if jobs is not None:
-        check_integer("jobs", jobs, 1, MAX_JOBS)
-    if not isinstance(results, str | os.PathLike | None):
-        raise StemError(f"results must be a path, not {type(results).__name__}")
+    paths = check_arguments(paths, jobs, executor, results)
 
     def generate() -> Generator[tuple[Any, Value | StemError], None, None]:
         with ExitStack() as stack:
@@ -90,6 +81,21 @@ def run_many(
             yield from run_files(_files(paths), job, store, jobs=jobs, executor=executor)
 
     return generate()
+
+
+def check_arguments(paths: Any, jobs: object, executor: object, results: object) -> Iterable[Any]:
+    """Check those that `analyze_many` adds to `analyze`'s, and give the paths one by one."""
+    if is_folder(paths):
+        paths = [paths]
+    if isinstance(paths, str | bytes | os.PathLike) or not isinstance(paths, Iterable):
+        raise StemError(f"paths must be a list of paths, or a folder, not {paths!r:.200}")
+    if jobs is not None and executor is not None:
+        raise StemError("give jobs or an executor, not both")
+    if jobs is not None:
+        check_integer("jobs", jobs, 1, MAX_JOBS)
+    if not isinstance(results, str | os.PathLike | None):
+        raise StemError(f"results must be a path, not {type(results).__name__}")
+    return paths
 
 
 def run_files(

@@ -12,11 +12,12 @@ A later row for a file and a method supersedes an earlier one, which closing the
 
 import json
 import os
+import stat
 from contextlib import suppress
-from pathlib import Path
 from typing import Generic, NamedTuple
 from urllib.parse import quote, unquote
 
+from .._audio.files import STANDARD_INPUT
 from .._errors import StemError
 from .._writing.text import well_formed
 from .digest import digest, digest_length
@@ -33,6 +34,17 @@ class Stamp(NamedTuple):
     path: str
     size: int | None
     modified: float | None
+
+
+def stamp_of(file: str, path: str) -> Stamp:
+    """`path` is the file's `identity`."""
+    try:
+        status = os.stat(path)  # noqa: PTH116 (a library is too large for pathlib)
+    except (OSError, ValueError):
+        return Stamp(file, path, None, None)
+    if path == STANDARD_INPUT or not stat.S_ISREG(status.st_mode):
+        return Stamp(file, path, None, None)
+    return Stamp(file, path, status.st_size, status.st_mtime)
 
 
 class _Entry(NamedTuple):
@@ -65,12 +77,12 @@ class ResultsFile(Generic[Value]):
     @staticmethod
     def stamp(file: str) -> Stamp:
         """A file as it is now. Take it before the analysis, so that no change is missed."""
-        path = Path(identity(file))
-        with suppress(OSError, ValueError):
-            if path.is_absolute() and path.is_file():
-                status = path.stat()
-                return Stamp(file, str(path), status.st_size, status.st_mtime)
-        return Stamp(file, str(path), None, None)
+        return stamp_of(file, identity(file))
+
+    def stamps(self) -> list[Stamp]:
+        """Those of the files that have a result, as they were then."""
+        kept = set(self._rows_to_keep())
+        return [e.stamp for e in self._entries.values() if e.is_usable and e.offset in kept]
 
     def is_unchanged(self, stamp: Stamp) -> bool:
         """Whether the file has a result, and is where and as it was. A failure does not count."""
@@ -85,26 +97,16 @@ class ResultsFile(Generic[Value]):
         elif stamp.size and self._lengths and digest_length(stamp.path) in self._lengths:
             known = digest(stamp.path)
             if known in self._offsets and (value := self._value(self._offsets[known])) is not None:
-                self.add(stamp, value, known)
+                # The whole row, which may hold another job's result too.
+                self._append(stamp, self._log.read(self._offsets[known]), audio=known)
         self.reused += value is not None
         return value
 
     def add(self, stamp: Stamp, result: Value | StemError, digest: str | None) -> None:
-        about = {
-            "version": VERSION,
-            "path": well_formed(stamp.path),
-            "size": stamp.size,
-            "modified": stamp.modified,
-            "options": self._options,
-        }
-        if about["path"] != stamp.path:  # spelled out, it could be another file's name
-            about["exact_path"] = quote(stamp.path, errors="surrogatepass")
         if isinstance(result, StemError):
-            row = {KEY: about, **error_row(stamp.file, result)}
+            self._append(stamp, error_row(stamp.file, result))
         else:
-            fields = self._job.to_fields(result)
-            row = {KEY: about | {"audio": digest}, "file": well_formed(stamp.file), **fields}
-        self._index(self._log.append(row), row)
+            self._append(stamp, self._job.to_fields(result), audio=digest)
 
     def close(self) -> None:
         """Leave one row for each file and method."""
@@ -114,6 +116,20 @@ class ResultsFile(Generic[Value]):
         finally:
             self._log.close()
 
+    def _append(self, stamp: Stamp, fields: Row, **more: str | None) -> None:
+        about = {
+            "version": VERSION,
+            "path": well_formed(stamp.path),
+            "size": stamp.size,
+            "modified": stamp.modified,
+            "options": self._options,
+        }
+        if about["path"] != stamp.path:  # spelled out, it could be another file's name
+            about["exact_path"] = quote(stamp.path, errors="surrogatepass")
+        head = {KEY: about | more, "file": well_formed(stamp.file)}
+        row = head | fields | head
+        self._index(self._log.append(row), row)
+
     def _value(self, offset: int) -> Value | None:
         return self._job.from_fields(self._log.read(offset))
 
@@ -121,7 +137,7 @@ class ResultsFile(Generic[Value]):
         about = row[KEY]
         stamp = Stamp(row["file"], _exact_path(row), about.get("size"), about.get("modified"))
         audio = about["audio"] if isinstance(about.get("audio"), str) else None
-        is_usable = about.get("options") == self._options and "error" not in row
+        is_usable = about.get("options") == self._options and self._job.key in row
         self._entries[method_of(row) or "", stamp.path] = _Entry(offset, stamp, audio, is_usable)
         if is_usable and audio:
             self._offsets[audio] = offset

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from .._analysis import Analysis, Candidate
@@ -88,7 +88,10 @@ def terminal_line(file: str, found: Analysis) -> str:
 def csv_line(file: str, result: Analysis | StemError) -> str:
     row = to_row(file, result)
     row["warnings"] = "; ".join(row.get("warnings", ()))
-    cells = (row.get(column) for column in CSV_COLUMNS)
+    return csv_cells(row.get(column) for column in CSV_COLUMNS)
+
+
+def csv_cells(cells: Iterable[object]) -> str:
     line = io.StringIO()
     # Text is always quoted, so that a semicolon in a name starts no cell in any locale.
     csv.writer(line, quoting=csv.QUOTE_NONNUMERIC, lineterminator="").writerow(

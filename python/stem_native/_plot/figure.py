@@ -1,4 +1,4 @@
-"""The picture: waveform with beats and bars, tempogram, candidates and tempo curve."""
+"""The picture: waveform with beats and bars, tempogram, candidates, tempo curve and typical bar."""
 
 from typing import Any
 
@@ -14,10 +14,17 @@ from .._bars import count_beats
 from .._writing.text import printable
 from .files import ShownFigure
 from .measure import Measurements, Outline
+from .pattern import draw_pattern
 from .stages import draw_stages
 from .style import BAR, BEAT, FAINT, INK, SETTINGS, SOUND, say_empty, time_axis
 
-_LAYOUT: Any = [["close-up"] * 2, ["whole", "."], ["tempogram", "candidates"], ["curve", "."]]
+_LAYOUT: Any = [
+    ["close-up"] * 2,
+    ["whole", "."],
+    ["tempogram", "candidates"],
+    ["curve", "."],
+    ["bar", "."],
+]
 _MAX_MARKS = 160  # more beats than this across the page would be a solid band
 _MAX_NAME = 60
 _TEMPO_TICKS = (10, 20, 30, 40, 60, 80, 100, 120, 160, 200, 240, 320, 480, 640)
@@ -27,16 +34,17 @@ def draw(name: str, found: Analysis, measured: Measurements) -> Figure:
     with matplotlib.rc_context(SETTINGS):
         has_stages = found.method == "stem"
         layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.07)
-        figure = ShownFigure(figsize=(11, 9.8 if has_stages else 7.4), dpi=130, layout=layout)
-        grid = figure.add_gridspec(2, 1, height_ratios=[3, 1]) if has_stages else None
+        figure = ShownFigure(figsize=(11, 11.4 if has_stages else 9), dpi=130, layout=layout)
+        grid = figure.add_gridspec(2, 1, height_ratios=[3.7, 1]) if has_stages else None
         top = figure.add_subfigure(grid[0]) if grid else figure
-        axes = top.subplot_mosaic(_LAYOUT, width_ratios=[5, 1], height_ratios=[1.5, 1, 3, 1.1])
+        axes = top.subplot_mosaic(_LAYOUT, width_ratios=[5, 1], height_ratios=[1.5, 1, 3, 1.1, 1.7])
         figure.suptitle(_title(name, found), x=0.01, ha="left", size=13, weight="bold")
         _close_up(axes["close-up"], found, measured.close_up)
         _whole(axes["whole"], found, measured)
         _tempogram(axes["tempogram"], found, measured)
         _candidates(axes["candidates"], found, axes["tempogram"])
         _curve(axes["curve"], found, measured.whole.span)
+        draw_pattern(axes["bar"], measured.rhythm)
         if grid:
             draw_stages(figure.add_subfigure(grid[1]), found, measured)
     return figure

@@ -1,6 +1,7 @@
 """What a picture needs from the audio itself, gathered in one pass."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,10 @@ from numpy.typing import NDArray
 
 from .._analysis import Analysis
 from .._audio import Audio, Samples
+from .._errors import StemError
+from .._rhythm import Rhythm
+from .._rhythm.describe import describe
+from .._rhythm.onsets import BandOnsets
 from ..methods import stem
 from ..methods.stem import StemSettings
 from ..methods.stem._estimate import Stages
@@ -45,6 +50,7 @@ class Measurements:
     close_up: Outline
     stages: Stages
     settings: StemSettings
+    rhythm: Rhythm | None
 
     @property
     def onset_times(self) -> Doubles:
@@ -83,5 +89,8 @@ def measure(audio: Audio, found: Analysis, settings: StemSettings | None = None)
             position += len(levels)
             yield block
 
-    stages = stem.stages(replace(audio, blocks=outlined()), settings)
-    return Measurements(whole, close_up, stages, settings)
+    onsets, rhythm = BandOnsets(), None
+    stages = stem.stages(onsets.tap(replace(audio, blocks=outlined())), settings)
+    with suppress(StemError):  # the method found no beats, and the panel will say so
+        rhythm = describe(found, onsets)
+    return Measurements(whole, close_up, stages, settings, rhythm)

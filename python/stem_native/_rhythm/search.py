@@ -1,0 +1,182 @@
+"""`similar`: the recordings of a library whose grooves are most like a song's."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._errors import StemError, check_integer, check_number
+from .._library.folders import find_by_identity
+from .._library.job import AnalysisJob
+from .._library.many import check_arguments, run_files
+from .._library.results_file import ResultsFile, stamp_of
+from .._library.task import do_job
+from .describe import listen, vector_of
+from .index import Groove, Grooves, Key, encode, groove_of, read_index
+from .job import Heard, RhythmJob
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+MAX_COUNT = 1_000_000_000
+
+PathLike = str | os.PathLike[str]
+Outcomes = Generator[tuple[str, Heard | StemError], None, None]
+
+
+class Match(NamedTuple):
+    """A recording that `similar` found, the likeness of its groove (1 at most), and its tempo."""
+
+    path: str
+    likeness: float
+    bpm: float
+
+
+def similar(
+    song: PathLike,
+    paths: Iterable[PathLike] | PathLike | None = None,
+    *,
+    within: float | None = None,
+    count: int = 10,
+    results: PathLike | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> list[Match]:
+    """The recordings whose grooves are most like a song's, the nearest first.
+
+    The song itself is left out, and so is whatever has no tempo. A file that cannot be read is left
+    out with a warning.
+
+    Args:
+        song: An audio file.
+        paths: The files and folders to search, or one folder. By default, all that have a rhythm
+            in `results`.
+        within: Give only those whose tempo is within this percentage of the song's.
+        count: The most to give.
+        results: A results file to reuse and add to.
+        jobs: As for `analyze_many`.
+        executor: As for `analyze_many`.
+        **options: As for `analyze`, for every recording.
+
+    Raises:
+        StemError: An argument is unusable, or the song has no tempo.
+
+    Example:
+        >>> similar("song.mp3", "music", within=6, count=1)  # doctest: +SKIP
+        [Match(path='music/remix.mp3', likeness=0.91, bpm=126.0)]
+    """
+    if not isinstance(song, str | os.PathLike):
+        raise StemError(f"song must be a path, not {type(song).__name__}")
+    if paths is None and results is None:
+        raise StemError("similar needs paths to search, or a results file")
+    named = list(check_arguments([] if paths is None else paths, jobs, executor, results))
+    if not all(isinstance(path, str | os.PathLike) for path in named):
+        raise StemError("paths must be the names of files and folders")
+    job = RhythmJob(AnalysisJob(options))
+    search = Search(
+        job,
+        None if results is None else os.fsdecode(results),
+        partial(run_files, job=job, jobs=jobs, executor=executor),
+        lambda problem: warnings.warn(str(problem), stacklevel=2),
+    )
+    return search.nearest(
+        os.fsdecode(song),
+        None if paths is None else find_by_identity(named),
+        within=None if within is None else check_number("within", within, 0),
+        count=check_integer("count", count, 1, MAX_COUNT),
+    )
+
+
+@dataclass(frozen=True)
+class Search:
+    """`analyse(files, store=...)` does the job for many files. `report` is given each failure."""
+
+    job: RhythmJob
+    results: str | None
+    analyse: Callable[..., Outcomes]
+    report: Callable[[StemError], None]
+
+    def nearest(
+        self, song: str, files: dict[str, str] | None, *, within: float | None, count: int
+    ) -> list[Match]:
+        """`files` are as `find_by_identity` gives them. With none, all that are stored."""
+        grooves, is_current = Grooves.of({}), False
+        if self.results is not None:
+            grooves, is_current = read_index(self.results, self.job.fingerprint())
+        own = ResultsFile.stamp(song)
+        wanted = grooves.get(own[1:]) or self._groove_of(song)
+        if not wanted.bpm:
+            raise StemError(f"{song}: it has no tempo, and so no groove to look for")
+
+        names = {stamp_of(file, path)[1:]: file for path, file in (files or {}).items()}
+        if self.results is None:
+            grooves = Grooves.of(self._run(names, None))
+        elif not (is_current and self._all_fail(names, grooves)):
+            grooves = self._stored(self.results, names, grooves)
+        if files is None:
+            names = {key: key[0] for key in grooves.rows}
+            if not names:
+                raise StemError(
+                    f"{self.results}: it holds no rhythms for these options; name the music to add"
+                )
+        others = [key for key in names if key in grooves.rows and key[0] != own.path]
+        rows = [grooves.rows[key] for key in others]
+        bpm, likeness = grooves.bpm[rows], grooves.likeness(wanted)[rows]
+        reach = np.inf if within is None else wanted.bpm * within / 100
+        order = np.argsort(-likeness, kind="stable")
+        best = order[((bpm > 0) & (abs(bpm - wanted.bpm) <= reach))[order]][:count]
+        return [Match(names[others[i]], float(likeness[i]), float(bpm[i])) for i in best]
+
+    def _groove_of(self, song: str) -> Groove:
+        found, onsets = listen(song, **self.job.analysis.options)
+        return encode(found.bpm, vector_of(found, onsets)) if found.bpm else groove_of(None)
+
+    def _all_fail(self, names: dict[Key, str], known: Grooves) -> bool:
+        """Whether no file can be added, so that one broken song does not slow every search."""
+        errors = []
+        for key, file in names.items():
+            if key not in known.rows:
+                errors.append(do_job(file, job=self.job, with_digest=False).result)
+                if not isinstance(errors[-1], StemError):
+                    return False
+        for error in errors:
+            self.report(error)
+        return True
+
+    def _stored(self, results: str, names: dict[Key, str], indexed: Grooves) -> Grooves:
+        """Add the files to the results file, and index all that it then holds."""
+        if not names and not os.path.lexists(results):
+            raise StemError(f"{results}: no such results file, and no music to start one with")
+        with closing(ResultsFile(results, self.job)) as store:
+            held = {stamp[1:] for stamp in store.stamps()} & indexed.rows.keys()
+            new = self._run({key: file for key, file in names.items() if key not in held}, store)
+            found = {}
+            for stamp in store.stamps():
+                if groove := new.get(stamp[1:]) or indexed.get(stamp[1:]):
+                    found[stamp[1:]] = groove
+                elif heard := store.recall(stamp):
+                    found[stamp[1:]] = groove_of(heard.rhythm)
+        grooves = Grooves.of(found)
+        try:
+            grooves.save(results, self.job.fingerprint())
+        except StemError as error:
+            self.report(error)
+        return grooves
+
+    def _run(self, names: dict[Key, str], store: ResultsFile[Heard] | None) -> dict[Key, Groove]:
+        keys, found = {file: key for key, file in names.items()}, {}
+        with closing(self.analyse(list(keys), store=store)) as outcomes:
+            for file, result in outcomes:
+                if isinstance(result, StemError):
+                    self.report(result)
+                else:
+                    found[keys[file]] = groove_of(result.rhythm)
+        return found
