@@ -1,13 +1,12 @@
 """The real Sonic Visualiser, driven by a script."""
 
 import csv
-import subprocess
 
 import numpy as np
 import pytest
 
 from hosts.common import OUTPUTS, analysis, need
-from hosts.desktop import PATIENCE, desktop, write
+from hosts.sonic_visualiser import run_script
 from media import save_wav
 from signals import RATE, drums
 
@@ -22,16 +21,7 @@ def test_it_exports_pythons_numbers(plugin, tmp_path):
         f"/transform vamp:stem-tempo:{plugin}:{output}\n4\n/exportlayer {tmp_path / output}.csv"
         for output in OUTPUTS[plugin]
     ]
-    write(tmp_path / "script", "\n".join([f"/open {song}", "4", *steps, "/quit\n"]))
-    with desktop(tmp_path) as environment:
-        program = ["sonic-visualiser", "--no-audio", "--no-splash"]
-        version = subprocess.check_output([*program, "--version"], env=environment, text=True)
-        write(
-            tmp_path / ".config/sonic-visualiser/Sonic Visualiser.conf",
-            f"[Preferences]\nnetwork-permission-{version.split()[-1]}=false\n",
-        )
-        command = [*program, "--osc-script", tmp_path / "script"]
-        subprocess.run(command, env=environment, timeout=PATIENCE, check=True)
+    run_script([f"/open {song}", "4", *steps], tmp_path)
 
     rows = {
         output: list(csv.reader((tmp_path / f"{output}.csv").read_text().splitlines()))
