@@ -41,13 +41,14 @@ class Mixxx:
             for index, file in enumerate(files):
                 samples, rate = stem_native.load(file)
                 soundfile.write(home / "Music" / f"{index}.wav", samples.T, rate, "FLOAT")
-            _analyse(home, len(files))
+            analyse(home, len(files))
             columns = "bpm, beats, samplerate, duration"
-            tracks = _query(home, f"SELECT {columns} FROM library ORDER BY CAST(title AS INTEGER)")
+            tracks = query(home, f"SELECT {columns} FROM library ORDER BY CAST(title AS INTEGER)")
         return (_row(*track) for track in tracks)
 
 
-def _analyse(home: Path, tracks: int) -> None:
+def analyse(home: Path, tracks: int) -> None:
+    """Have Mixxx add the tracks in `home`/Music to a new library, and analyse them."""
     server = ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24", "-nolisten", "tcp"]
     with _running(server, stdout=subprocess.PIPE, text=True) as screen:
         environment = {"DISPLAY": f":{screen.stdout.readline().strip()}", "HOME": str(home)}
@@ -67,13 +68,13 @@ def _analyse(home: Path, tracks: int) -> None:
 
         def analysed() -> int:
             # Every analysed track is saved with cues, even if it has no beats.
-            return _query(home, "SELECT COUNT(DISTINCT track_id) FROM cues")[0][0]
+            return query(home, "SELECT COUNT(DISTINCT track_id) FROM cues")[0][0]
 
         command = ["mixxx", "--settingsPath", home, "--safeMode", "--locale", "en"]
         with _running(command, env=environment, stderr=subprocess.DEVNULL):
             dismiss("Choose music library directory", CHOOSE)
             dismiss("No Output Devices", CONTINUE)
-            _wait_for(lambda: len(_query(home, "SELECT id FROM library")) == tracks, "the scan")
+            _wait_for(lambda: len(query(home, "SELECT id FROM library")) == tracks, "the scan")
             time.sleep(10)
             for place in (ANALYZE_VIEW, SELECT_ALL, ANALYZE):
                 click(place)
@@ -92,9 +93,9 @@ def _row(bpm: float, grid: bytes | None, rate: int, seconds: float) -> Row:
     return {"bpm": exact, "beats": np.arange(first / rate % period, seconds, period).tolist()}
 
 
-def _query(home: Path, query: str) -> list[Any]:
+def query(home: Path, sql: str) -> list[Any]:
     with closing(sqlite3.connect(home / "mixxxdb.sqlite", timeout=PATIENCE)) as library:
-        return library.execute(query).fetchall()
+        return library.execute(sql).fetchall()
 
 
 def _wait_for(condition: Callable[[], object], what: str) -> None:

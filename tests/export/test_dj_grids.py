@@ -53,6 +53,10 @@ def markers(program, found, wav, shift=0):
     return [(cue.start / 1000, cue.grid.bpm, 1, 4) for cue in cues]
 
 
+def serato(found, wav, shift=0):
+    return beat_grid(found, str(wav), found.duration, shift)
+
+
 def played(markers, found):
     """The program's beats, and their places. The first marker reaches back too."""
     ends = [time - 0.011 for time, *_ in markers[1:]] + [found.beats[-1] + 0.011]
@@ -70,7 +74,16 @@ def test_a_steady_song_has_one_marker(wav):
     downbeat = 0.5 + 3 * 60 / 128
     assert markers("rekordbox", found, wav) == [(0.5, 128, 2, 4)]
     assert markers("traktor", found, wav) == [(downbeat, 128, 1, 4)]
-    assert beat_grid(found, str(wav)).hex(" ") == "01 00 00 00 00 01 3f f4 00 00 43 00 00 00 00"
+
+
+def test_seratos_last_marker_is_on_the_files_last_downbeat(wav):
+    found = music((128, 700, 1), upbeats=3)
+    # 1.90625 s and 696 beats; then 328.15625 s and 128 BPM.
+    expected = "0100 00000002 3ff40000 000002b8 43a41400 43000000 00"
+    assert serato(found, wav) == bytes.fromhex(expected)
+    part = music((120, 12, 1), bar=3)
+    assert serato_beats(beat_grid(part, str(wav), 61), 61)[0] == [0.5, 60.5]
+    assert serato_beats(beat_grid(part, str(wav), 1.9), 2)[0] == [0.5]
 
 
 def test_rekordbox_is_told_of_a_waltz(wav):
@@ -89,7 +102,7 @@ def test_a_short_bar_starts_the_count_again(wav):
     found = music((120, 40, 1), bars=(4, 4, 2))
     for program in COLLECTIONS:
         assert markers(program, found, wav) == [(0.5, 120, 1, 4), (5.5, 120, 1, 4)]
-    assert serato_beats(beat_grid(found, str(wav)), 20)[0] == [0.5, 5.5]
+    assert serato_beats(serato(found, wav), 20)[0] == [0.5, 5.5, 19.5]
 
 
 @pytest.mark.parametrize(("last", "slowed"), [(0.5, []), (1.5, [(8, 80)])])
@@ -99,15 +112,15 @@ def test_an_edit_changes_one_beat_only(last, slowed, wav):
     for program in COLLECTIONS:
         written = [marker[:2] for marker in markers(program, found, wav)]
         assert written == [(0.5, 120), *slowed, (cut, 120)]
-    times, beats = serato_beats(beat_grid(found, str(wav)), found.duration - 0.1)
-    assert (times, beats.tolist()) == ([0.5, 8, cut], found.beats.tolist())
+    times, beats = serato_beats(serato(found, wav), found.duration + 0.1)
+    assert (times, beats[:-1].tolist()) == ([0.5, 8, cut, cut + 8], found.beats.tolist())
 
 
 def test_the_grid_runs_on_through_a_pause(wav):
     found = music((120, 16, 9), (120, 16, 1))
     for program in COLLECTIONS:
         assert markers(program, found, wav) == [(0.5, 120, 1, 4), (12.5, 120, 1, 4)]
-    assert np.diff(serato_beats(beat_grid(found, str(wav)), 20)[1]) == pytest.approx(0.5)
+    assert np.diff(serato_beats(serato(found, wav), 20)[1]) == pytest.approx(0.5)
 
 
 def test_a_downbeat_that_began_before_the_file_moves_no_bar(wav):
@@ -143,9 +156,10 @@ def test_every_beat_and_downbeat_is_where_it_was_found_and_none_is_added(runs, u
         times, places = played(markers(program, found, wav), found)
         assert times == pytest.approx(found.beats, abs=slack)
         assert set(places[np.isin(found.beats, found.downbeats)]) == {1}
-    times, beats = serato_beats(beat_grid(found, str(wav)), found.beats[-1] + 0.05)
+    times, beats = serato_beats(serato(found, wav), found.beats[-1] + 0.05)
     assert times[0] <= found.downbeats[0] + 1e-5
-    assert beats == pytest.approx(found.beats[found.beats > times[0] - 1e-5], abs=0.0101)
+    heard = beats[beats < found.beats[-1] + 0.05]
+    assert heard == pytest.approx(found.beats[found.beats > times[0] - 1e-5], abs=0.0101)
 
 
 def test_a_shift_is_later_and_no_marker_comes_before_the_start(wav):
@@ -153,8 +167,8 @@ def test_a_shift_is_later_and_no_marker_comes_before_the_start(wav):
     assert markers("rekordbox", found, wav, shift=20) == [(0.02, 120, 1, 4)]
     assert markers("rekordbox", found, wav, shift=-20) == [(0.48, 120, 2, 4)]
     assert markers("traktor", found, wav, shift=-20) == [(1.98, 120, 1, 4)]
-    assert serato_beats(beat_grid(found, str(wav), -20), 9)[0] == pytest.approx([1.98])
-    assert serato_beats(beat_grid(found, str(wav)), 9)[0] == pytest.approx([0.001])
+    assert serato_beats(serato(found, wav, -20), 9)[0] == pytest.approx([1.98, 19.98])
+    assert serato_beats(serato(found, wav), 9)[0] == pytest.approx([0.001, 18.001])
 
 
 def test_beats_with_no_anchors_are_joined_by_straight_lines(wav):

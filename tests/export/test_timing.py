@@ -13,11 +13,11 @@ from stem_native._export import Export, render
 from stem_native._export.timing import RULES, lateness
 from tagging import frame, id3v2
 
-# In the order of HEADERS. tests/hosts measures the editors' rows in the real programs.
+# In the order of HEADERS. tests/hosts measures the editors' rows, and Serato's through Mixxx.
 LATE = {
     "rekordbox": (1105, 1105, 1105, 1105, 2257, 1105),
-    "serato": (1105, 2257, 2257, 2257, 2257, 1105),
-    "traktor": (1105, 2257, 2257, 2257, 2257, 1105),
+    "serato": (1105, 2257, 2257, 2257, 2257, 2257),
+    "traktor": (1105, 2257, 2257, 2257, 2257, 2257),
     "audacity": (1105, 576, 0, 0, 0, 2257),
     "audacity-3.2": (1105, 1105, 1105, 1105, 1105, 2257),
     "sonic-visualiser": (576, 576, 576, 0, 0, 1728),

@@ -105,9 +105,8 @@ def _add(
     collection: Collection, file: str, found: Analysis, args: argparse.Namespace, outcomes: Outcomes
 ) -> None:
     inputs.report_warnings(file, found)
-    title, artist, seconds = describe_track(file)
-    is_whole = not args.start and args.duration is None
-    track = Track(file, title, artist, found.duration if is_whole else seconds)
+    title, artist, _ = describe_track(file)
+    track = Track(file, title, artist, inputs.whole_length(file, found, args))
     # A confidence that the method does not give is no reason to trust the grid.
     is_doubtful = min(found.beat_confidence or 0, found.bar_confidence or 0) < args.check_below
     if collection.add(track, found, shift=args.shift, is_doubtful=is_doubtful):

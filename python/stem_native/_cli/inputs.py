@@ -47,6 +47,14 @@ def audio_by_identity(paths: list[str]) -> dict[str, str]:
     return files
 
 
+def whole_length(file: str, found: Analysis, args: argparse.Namespace) -> float:
+    """In seconds: as decoded or, if only a part was, as the file's header says."""
+    from .._tags.description import describe_track
+
+    is_whole = not args.start and args.duration is None
+    return found.duration if is_whole else describe_track(file).seconds
+
+
 def report_warnings(name: str, found: Analysis) -> None:
     for warning in found.warnings:
         warn(f"{name}: {warning}")

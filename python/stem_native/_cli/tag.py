@@ -103,8 +103,10 @@ def _tag(
         return outcomes.say("unsure", text, file, f"confidence {found.confidence:.2f}")
 
     grid = None
-    if _wants_grid(tagged, args) and not (grid := beat_grid(found, file, args.shift)):
-        warn(f"{file}: no grid, since method {found.method} found no beats")
+    if _wants_grid(tagged, args):
+        grid = beat_grid(found, file, inputs.whole_length(file, found, args), args.shift)
+        if not grid:
+            warn(f"{file}: no grid, since method {found.method} found no beats")
     is_new = text != old and (old is None or args.overwrite)
     change = Change(text if is_new else None, None if grid == tagged.grid else grid)
     if change == Change():

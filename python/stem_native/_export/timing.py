@@ -33,7 +33,7 @@ def _rekordbox(file: Opening) -> int:
 def _serato_and_traktor(file: Opening) -> int:
     if not file.mp3:
         return file.delay
-    return -file.mp3.frame if file.mp3.kind == "xing" else 0
+    return -file.mp3.frame if file.mp3.kind else 0
 
 
 def _audacity(file: Opening) -> int:

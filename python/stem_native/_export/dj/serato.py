@@ -12,13 +12,21 @@ _VERSION, _FOOTER = b"\x01\x00", b"\x00"
 _MIXXX_SECONDS = 0.026
 
 
-def beat_grid(found: Analysis, path: str, shift: float = 0.0) -> bytes | None:
-    """The grid for the file at `path`, `shift` milliseconds later. None if there are no beats."""
+def beat_grid(found: Analysis, path: str, seconds: float, shift: float = 0.0) -> bytes | None:
+    """The grid for a file that lasts `seconds`, `shift` milliseconds later. None for no beats."""
     late = lateness("serato", path)
     earliest = 0.001 + (_MIXXX_SECONDS if late else 0)
     if not (grid := lay_out(found, late + shift / 1000, earliest)):
         return None
     times, markers = grid.times, grid.on_downbeats()
     packed = [struct.pack(">fI", times[a.beat], b.beat - a.beat) for a, b in pairwise(markers)]
-    packed.append(struct.pack(">ff", times[markers[-1].beat], markers[-1].bpm))
+
+    # Mixxx 2.3 has no beats after the last marker, so one more goes on the file's last downbeat.
+    last, bpm = markers[-1]
+    time, beats = times[last], int((seconds - times[last]) * bpm / 60)
+    beats -= (beats + int(grid.places[last])) % grid.bar
+    if beats > 0:
+        packed.append(struct.pack(">fI", time, beats))
+        time += beats * 60 / bpm
+    packed.append(struct.pack(">ff", time, bpm))
     return _VERSION + struct.pack(">I", len(packed)) + b"".join(packed) + _FOOTER
