@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -6,14 +7,19 @@ import pytest
 from hosts.common import plugin_folder
 from stem_native import _plugin
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's plugin folders")
-FILES = ["stem-tempo.cat", "stem-tempo.n3", "stem-tempo.so"]
+LIBRARY, USUAL = {
+    "linux": ("stem-tempo.so", "vamp"),
+    "win32": ("stem-tempo.dll", "Vamp Plugins"),
+    "darwin": ("stem-tempo.dylib", "Library/Audio/Plug-Ins/Vamp"),
+}[sys.platform]
+FILES = sorted([LIBRARY, "stem-tempo.cat", "stem-tempo.n3"])
 
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     plugin_folder()
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("PROGRAMFILES", str(tmp_path))
     monkeypatch.delenv("VAMP_PATH", raising=False)
     return tmp_path
 
@@ -36,28 +42,29 @@ def test_path_names_the_folder_with_the_plugin(command):
 def test_install_says_where_and_what_to_click(command, home):
     status, out, err = command("plugin", "install")
     assert (status, err) == (0, "")
-    assert names(home / "vamp") == FILES
-    assert_installed(home / "vamp")
-    assert all(words in out for words in (str(home / "vamp"), "Sonic Visualiser", "Audacity"))
+    assert names(home / USUAL) == FILES
+    assert_installed(home / USUAL)
+    assert all(words in out for words in (str(home / USUAL), "Sonic Visualiser", "Audacity"))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace an open file")
 def test_an_upgrade_leaves_a_running_host_its_old_library(command, home):
-    (home / "vamp").mkdir()
-    (library := home / "vamp/stem-tempo.so").write_bytes(b"old")
+    (home / USUAL).mkdir(parents=True)
+    (library := home / USUAL / LIBRARY).write_bytes(b"old")
     with library.open("rb") as loaded:
         assert command("plugin", "install").status == 0
         assert loaded.read() == b"old"
-    assert_installed(home / "vamp")
+    assert_installed(home / USUAL)
 
 
 def test_uninstall_removes_only_its_own_files(command, home):
     command("plugin", "install")
     for name in ("other.so", "stem-tempo.txt"):
-        (home / "vamp" / name).touch()
+        (home / USUAL / name).touch()
     status, out, _ = command("plugin", "uninstall")
     assert status == 0
     assert all(name in out for name in FILES)
-    assert names(home / "vamp") == ["other.so", "stem-tempo.txt"]
+    assert names(home / USUAL) == ["other.so", "stem-tempo.txt"]
 
     status, out, _ = command("plugin", "uninstall")
     assert status == 0
@@ -71,20 +78,21 @@ def test_a_folder_that_hosts_do_not_search_gets_a_warning(command, home):
     assert_installed(folder)
     assert str(folder) in err
     assert "VAMP_PATH" in err
-    assert not (home / "vamp").exists()
+    assert not (home / USUAL).exists()
     assert command("plugin", "uninstall", "--dir", folder).status == 0
     assert names(folder) == []
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the folder is Linux's")
 def test_another_usual_folder_gets_none(command, home):
     assert command("plugin", "install", "--dir", home / ".vamp").err == ""
 
 
-@pytest.mark.parametrize(("searched", "used"), [("a:b", "a"), (":b", "b"), ("a:vamp", "vamp")])
+@pytest.mark.parametrize(("searched", "used"), [("a:b", "a"), (":b", "b"), (f"a:{USUAL}", USUAL)])
 def test_vamp_path_chooses_the_folder(command, home, monkeypatch, searched, used):
-    monkeypatch.setenv("VAMP_PATH", searched)
+    monkeypatch.setenv("VAMP_PATH", searched.replace(":", os.pathsep))
     assert command("plugin", "install").err == ""
-    assert names(home) == [used]
+    assert names(home) == [Path(used).parts[0]]
     assert_installed(home / used)
     command("plugin", "uninstall")
     assert names(home / used) == []
@@ -116,7 +124,7 @@ def test_a_package_built_without_the_plugin_says_what_to_do(command, package, ac
     assert "vamp-plugin-sdk" in err
 
 
-@pytest.mark.parametrize("obstacle", ["vamp", "vamp/stem-tempo.so/file"])
+@pytest.mark.parametrize("obstacle", [USUAL, f"{USUAL}/{LIBRARY}/file"])
 def test_something_in_the_way_is_named(command, home, obstacle):
     (home / obstacle).parent.mkdir(parents=True, exist_ok=True)
     (home / obstacle).touch()

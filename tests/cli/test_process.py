@@ -13,7 +13,7 @@ import pytest
 from media import encode, save_drums
 from signals import drums
 
-pty = pytest.importorskip("pty")
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or terminals")
 
 MAIN = "import sys; from stem_native._cli import main; status = main()"
 COMMAND = [sys.executable, "-c", f"{MAIN}; sys.exit(status)"]
@@ -54,6 +54,7 @@ def test_standard_input_is_read_among_other_files(music):
     assert (round(float(bpm)), name) == (120, b"-")
 
 
+@posix
 def test_ctrl_c_ends_a_run_and_its_workers_quietly(library):
     with started(*library) as process:
         process.stdout.readline()
@@ -61,6 +62,7 @@ def test_ctrl_c_ends_a_run_and_its_workers_quietly(library):
         assert finish(process) == (130, b"")
 
 
+@posix
 def test_ctrl_c_while_waiting_on_a_pipe_is_not_taken_for_its_end():
     with started("live", stdin=subprocess.PIPE) as process:
         process.stdin.write(encode(drums(120, 10), "wav", "pcm_s16le", piped=True))
@@ -94,8 +96,10 @@ def test_a_killed_run_leaves_no_worker_and_resumes_with_every_file_once(library,
     assert names == [f"{number:03}.wav" for number in range(100)]
 
 
+@posix
 def test_a_terminal_gets_a_progress_bar_and_a_summary(music):
     import fcntl
+    import pty
     import termios
 
     screen, terminal = pty.openpty()
@@ -108,6 +112,23 @@ def test_a_terminal_gets_a_progress_bar_and_a_summary(music):
     assert b"Analysing 3/4" in shown
     assert shown.endswith(b"4 files: 3 done, 0 skipped, 1 failed\r\n")
     assert out.count(b"\n") == 3
+
+
+@pytest.mark.parametrize("format", ["text", "csv", "json"])
+def test_output_that_is_not_utf_8_loses_no_name(tmp_path, format):
+    for name in ("café.wav", "曲.wav"):
+        save_drums(tmp_path / name, 120)
+    narrow = os.environ | {"PYTHONIOENCODING": "cp437"}
+    with started(tmp_path, "--format", format, "--jobs", "2", env=narrow) as process:
+        out, err = process.communicate(timeout=60)
+    assert (process.returncode, err) == (0, b"")
+    spelled = {
+        "text": (b"caf\x82.wav", rb"\u66f2.wav"),
+        "csv": ("café.wav".encode(), "曲.wav".encode()),
+        "json": (rb"caf\u00e9.wav", rb"\u66f2.wav"),
+    }
+    assert all(name in out for name in spelled[format])
+    assert b"\r\r" not in out
 
 
 def test_one_wav_file_imports_nothing_that_it_does_not_need(music):

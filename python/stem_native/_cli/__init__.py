@@ -16,6 +16,7 @@ from typing import NoReturn
 from .. import __version__
 from .._errors import StemError, describe
 from .messages import PROGRAM, UsageError, complain, printable
+from .windows import expand_wildcards, is_closed_pipe
 
 COMMANDS = {
     "analyze": "print the tempo of files and folders (the default)",
@@ -52,12 +53,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        _discard_output()
-        return _CLOSED_PIPE
     except OSError as error:
-        complain(f"{error.filename}: {describe(error)}" if error.filename else describe(error))
         _discard_output()
+        if is_closed_pipe(error):
+            return _CLOSED_PIPE
+        complain(f"{error.filename}: {describe(error)}" if error.filename else describe(error))
         return 1
     finally:
         signal.signal(signal.SIGTERM, before)
@@ -94,6 +94,8 @@ class _Parser(argparse.ArgumentParser):
                 setattr(args, key, value.removeprefix(_NAME))
             elif isinstance(value, list):
                 setattr(args, key, [item.removeprefix(_NAME) for item in value])
+        if "paths" in args:
+            args.paths = expand_wildcards(args.paths)
         return args
 
     def error(self, message: str) -> NoReturn:
