@@ -4,6 +4,7 @@ import io
 
 import pytest
 import soundfile
+from mutagen.mp4 import MP4, MP4Cover
 
 from media import encode, save_wav
 from mp3s import HEADERS, click_time, mp3_with
@@ -11,7 +12,7 @@ from signals import RATE, click, place
 from stem_native import Analysis, load
 from stem_native._export import Export, render
 from stem_native._export.timing import RULES, lateness
-from tagging import frame, id3v2
+from tagging import ART, frame, id3v2
 
 # In the order of HEADERS. tests/hosts measures the editors' rows, and Serato's through Mixxx.
 LATE = {
@@ -78,6 +79,23 @@ def test_aac_is_late_where_its_priming_is_played_and_lossless_audio_nowhere(tmp_
     assert heard("audacity", bare) == 1024
     for path in (alac, save_wav(tmp_path / "a.wav", recording())):
         assert {lateness(program, str(path)) for program in RULES} == {0}
+
+
+@pytest.mark.parametrize(
+    ("items", "has_edit_list"),
+    [
+        ({"covr": [MP4Cover(ART)]}, True),
+        ({"covr": [MP4Cover(ART)]}, False),
+        ({"----:com.apple.iTunes:iTunSMPB": [b" 00000000 00000840 00000000 0000A804"]}, False),
+    ],
+)
+def test_rekordbox_plays_an_m4as_priming_whatever_its_tags(items, has_edit_list, tmp_path):
+    data = encode(recording(), "ipod", "aac", use_editlist=str(int(has_edit_list)))
+    (path := tmp_path / "a.m4a").write_bytes(data)
+    file = MP4(path)
+    file.update(items)
+    file.save()
+    assert heard("rekordbox", path) == 1024
 
 
 def test_only_an_editors_format_is_moved_and_the_shift_adds_to_it(tmp_path):

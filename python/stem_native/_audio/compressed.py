@@ -19,7 +19,7 @@ from .packets import Packets
 from .stream import BLOCK_SAMPLES, CUT_SHORT, DAMAGED, UNSURE, Audio, Samples, check_length
 
 # The samples that an encoder puts before the music, by codec, for files that do not give them.
-_USUAL_DELAY = {"mp3": 1105, "mp3float": 1105, "mp2": 481, "aac": 1024, "ac3": 256}
+USUAL_DELAY = {"mp3": 1105, "mp3float": 1105, "mp2": 481, "aac": 1024, "ac3": 256}
 
 # Containers with no stamps of their own: FFmpeg makes them up by counting packets.
 _UNSTAMPED = {"aac", "ac3", "amr", "dts", "dtshd", "eac3", "loas", "mp3", "truehd", "w64", "wav"}
@@ -123,7 +123,7 @@ class _Track:
         is_video = has_video(self._container) and self._format not in ("mp3", "aac", "wav")
         if is_video or self._stream.start_time or self._packets.opening.pts:
             return 0
-        return _USUAL_DELAY.get(self._stream.codec_context.name, 0)
+        return USUAL_DELAY.get(self._stream.codec_context.name, 0)
 
     def _checked(
         self, blocks: Iterator[Samples], rate: int, warnings: list[str]

@@ -7,7 +7,6 @@ were measured and which are inferred.
 """
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import StemError, describe
@@ -78,32 +77,23 @@ def lateness(program: str, path: str) -> float:
 def _opening(path: str) -> tuple[Opening, int]:
     from av.audio.stream import AudioStream
 
-    from .._audio.compressed import _USUAL_DELAY as USUAL_DELAY
-    from .._audio.containers import container_name, open_container
+    from .._audio.compressed import USUAL_DELAY
+    from .._audio.containers import container_name, has_video, open_container
+    from .._audio.inputs import Part
 
     with open_container(path) as container:
         kind, stream = container_name(container), container.streams.best("audio")
         codec = stream.codec_context if isinstance(stream, AudioStream) else None
-        is_bare = kind in ("mp3", "aac", "ac3") or (kind == "mov" and not container.streams.video)
+        is_bare = kind in ("mp3", "aac", "ac3") or (kind == "mov" and not has_video(container))
         if not is_bare or not stream or not codec or codec.name not in USUAL_DELAY:
             return Opening(0, True, None), 1  # there is no delay, or nothing is known of it
         first, rate = next(container.demux(stream)), codec.sample_rate
-        ticks = max(stream.start_time or 0, -(first.pts or 0))
+        ticks = max((stream.start_time or 0) - (first.pts or 0), 0)
         stated = round(ticks * (stream.time_base or 0) * rate)
         delay = stated or USUAL_DELAY[codec.name]
         if kind != "mp3":
             return Opening(delay, bool(stated), None), rate
         if (missed := read_header(bytes(first))).kind:  # after junk, FFmpeg takes it for music
             delay -= missed.frame
-        return Opening(delay, bool(stated), read_header(_after_tags(path))), rate
-
-
-def _after_tags(path: str) -> bytes:
-    from .._audio import id3
-
-    with Path(path).open("rb") as file:
-        start = 0
-        while header := id3.HEADER.match(file.read(10)):
-            start = file.seek(start + id3.tag_end(header))
-        file.seek(start)
-        return file.read(_SEARCHED_BYTES)
+        header = read_header(Part.between_tags(path).peek(_SEARCHED_BYTES))
+        return Opening(delay, bool(stated), header), rate
