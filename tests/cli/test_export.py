@@ -52,6 +52,17 @@ def test_doubtful_grids_are_listed(beats, bars, flags, is_listed, command, music
     assert len(ElementTree.parse("grids.xml").find(".//NODE[@Name='Check these']")) == is_listed
 
 
+@pytest.mark.parametrize(
+    ("least", "outcome", "bpm"), [(0.6, "to check", "120.00"), (0.7, "unsure", None)]
+)
+def test_a_doubtful_tempo_is_left_to_the_program(least, outcome, bpm, command, music, monkeypatch):
+    found = Analysis(bpm=120, confidence=0.6, beats=[1, 1.5], duration=2, method="tracker")
+    monkeypatch.setattr(AnalysisJob, "run", lambda *_: found)
+    out = command("export", "music/a.wav", "-o", "a.xml", "-j", 1, "--min-confidence", least).out
+    track = tracks("a.xml")["a"]
+    assert (out[:9].strip(), track.get("AverageBpm"), len(track)) == (outcome, bpm, int(bool(bpm)))
+
+
 def test_grids_are_kept_unless_overwritten(command, music):
     command("export", "music/a.wav", "-o", "own.xml", "--hint", 200)
     into = ("export", "music/a.wav", "music/c.wav", "--into", "own.xml", "-o", "new.xml", *LEVEL)

@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="list a grid if its beats' or bars' confidence is under this (default: %(default)s)",
     )
+    options.add_min_confidence_flag(parser, "give a track no tempo and no grid")
     options.add_shift_flag(parser)
     library.add_flags(parser)
 
@@ -109,7 +110,10 @@ def _add(
     track = Track(file, title, artist, inputs.whole_length(file, found, args))
     # A confidence that the method does not give is no reason to trust the grid.
     is_doubtful = min(found.beat_confidence or 0, found.bar_confidence or 0) < args.check_below
-    if collection.add(track, found, shift=args.shift, is_doubtful=is_doubtful):
+    if found.bpm is not None and found.confidence < args.min_confidence:
+        collection.add_plain(track)
+        outcomes.say("unsure", f"{found.bpm:.2f}", file, f"confidence {found.confidence:.2f}")
+    elif collection.add(track, found, shift=args.shift, is_doubtful=is_doubtful):
         outcomes.say("to check" if is_doubtful else "gridded", f"{found.bpm:.2f}", file)
     elif found.bpm is None:
         outcomes.say("no tempo", "", file, found.reason)

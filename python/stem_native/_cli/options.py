@@ -87,6 +87,16 @@ def add_shift_flag(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_min_confidence_flag(parser: argparse.ArgumentParser, effect: str) -> None:
+    parser.add_argument(
+        "--min-confidence",
+        type=probability,
+        default=0.0,
+        metavar="P",
+        help=f"{effect} if its tempo's confidence, 0 to 1, is under this",
+    )
+
+
 def analysis_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments of `analyze`, checked."""
     return analysis_job(args).options

@@ -32,13 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also write Serato's beat grid, which Mixxx reads too (MP3, AIFF, FLAC, M4A)",
     )
     options.add_shift_flag(parser)
-    parser.add_argument(
-        "--min-confidence",
-        type=options.probability,
-        default=0.0,
-        metavar="P",
-        help="leave a file alone if its tempo's confidence, 0 to 1, is under this",
-    )
+    options.add_min_confidence_flag(parser, "leave a file alone")
     parser.add_argument(
         "--overwrite", action="store_true", help="replace a BPM, and with --grid a grid"
     )

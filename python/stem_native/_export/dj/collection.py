@@ -59,13 +59,18 @@ class Collection(ABC):
         entry = self._entries.get(_one_spelling(path))
         return entry is not None and bool(self._markers(entry))
 
-    def add(self, track: Track, found: Analysis, *, shift: float, is_doubtful: bool) -> bool:
-        """Add the track if it is new, give it the grid of `found`, and say if there was one."""
-        grid = lay_out(found, lateness(self.program, track.path) + shift / 1000)
+    def add_plain(self, track: Track) -> Element:
+        """The track's entry, which is made, with no tempo, if it is new."""
         if (entry := self._entries.get(_one_spelling(track.path))) is None:
             title, artist = xml_text(track.title), xml_text(track.artist)
             entry = self._new_entry(Track(identity(track.path), title, artist, track.seconds))
             self._tracks.append(entry)
+        return entry
+
+    def add(self, track: Track, found: Analysis, *, shift: float, is_doubtful: bool) -> bool:
+        """Add the track if it is new, give it the grid of `found`, and say if there was one."""
+        grid = lay_out(found, lateness(self.program, track.path) + shift / 1000)
+        entry = self.add_plain(track)
         if found.bpm is not None and (grid or not self._markers(entry)):
             self._set_bpm(entry, found.bpm)
         if grid:
