@@ -1,6 +1,6 @@
 """The command as a whole process: start-up, a run over songs, long audio, and many files.
 
-    python -m benchmarks.library [SONGS_FOLDER] [--only startup songs mix limits many live]
+    python -m benchmarks.library [SONGS_FOLDER] [--only startup songs mix limits many similar live]
 
 Each function gives rows of a table. Times are ratios to a peer measured in the same run. It needs
 Linux or macOS, and two idle cores for `--jobs 2`.
@@ -172,6 +172,34 @@ def many(scratch: Path, count: int = 5000) -> list[Row]:
     ]
 
 
+def similar(scratch: Path, count: int = 50_000) -> list[Row]:
+    """Every file is a link to one song of three minutes, and every row is a copy of that song's."""
+    song, results = write_music(scratch / "song.flac", 180), scratch / "similar.jsonl"
+    run([*STEM_TEMPO, "rhythm", song, "--results", results])
+    row, folder = results.read_text(), scratch / "music"
+    names = [folder / str(n // 10) / f"{n:05}.flac" for n in range(count)]
+    with results.open("w") as file:
+        for name in names:
+            name.parent.mkdir(parents=True, exist_ok=True)
+            os.link(song, name)
+            file.write(row.replace(str(song.resolve()), str(name.resolve())))
+    search, stored = [*STEM_TEMPO, "similar"], ["--results", results]
+    searches = {
+        "with their folder": [*search, names[0], folder, *stored],
+        "with no folder": [*search, names[0], *stored],
+        "for a new song, with their folder": [*search, song, folder, *stored],
+    }
+    first = run([*search, names[0], *stored])
+    numpy, *costs = quickest([[sys.executable, "-c", "import numpy"], *searches.values()], 3)
+    return [
+        Row(f"Indexing {count:,} stored rhythms, over `import numpy`", ratio(first, numpy), ""),
+        *(
+            Row(f"Searching them {how}", ratio(cost, numpy), "under 2 s")
+            for how, cost in zip(searches, costs, strict=True)
+        ),
+    ]
+
+
 def live(scratch: Path, minutes: float = 120) -> list[Row]:
     part = write_music(scratch / "live.wav", 60 * minutes / 10, channels=1)
     repeat = 'n=$1; f=$2; shift 2; for i in $(seq "$n"); do cat "$f"; done | "$@"'
@@ -183,7 +211,7 @@ def live(scratch: Path, minutes: float = 120) -> list[Row]:
 
 
 SYNTHESISED: dict[str, Callable[[Path], list[Row]]] = {
-    function.__name__: function for function in (startup, mix, limits, many, live)
+    function.__name__: function for function in (startup, mix, limits, many, similar, live)
 }
 NAMES = ("songs", *SYNTHESISED)
 

@@ -1,7 +1,10 @@
 """A rhythm for each file of a library. Its row is that of the analysis, with one more key."""
 
+from base64 import b64decode, b64encode
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from .._analysis import Analysis
 from .._errors import StemError
@@ -33,10 +36,23 @@ class RhythmJob:
         return self.analysis.fingerprint()
 
     def to_fields(self, value: Heard) -> dict[str, Any]:
-        return value.analysis.to_dict() | {self.key: value.rhythm and value.rhythm.to_dict()}
+        found, rhythm = value
+        return found.to_dict() | {self.key: rhythm and _packed(rhythm)}
 
     def from_fields(self, row: dict[str, Any]) -> Heard | None:
         if (found := self.analysis.from_fields(row)) is None:
             return None
-        groove = from_dict(row[self.key])
-        return Heard(found, groove) if (groove is None) == (found.bpm is None) else None
+        rhythm = _unpacked(row[self.key])
+        return Heard(found, rhythm) if (rhythm is None) == (found.bpm is None) else None
+
+
+def _packed(rhythm: Rhythm) -> dict[str, Any]:
+    """As numbers, the vector would be most of a row, and would slow every command that reads it."""
+    return rhythm.to_dict() | {"vector": b64encode(rhythm.vector.astype("<f4").tobytes()).decode()}
+
+
+def _unpacked(plain: Any) -> Rhythm | None:
+    try:
+        return from_dict(plain | {"vector": np.frombuffer(b64decode(plain["vector"]), "<f4")})
+    except (KeyError, TypeError, ValueError):
+        return None

@@ -2,39 +2,49 @@
 
 It joins five parts, each of unit norm, so the likeness is a weighted mean of five correlations.
 Two parts follow the beats. The other three do not, so that a groove is still found where its beats
-were tracked at half the tempo, or its bars from another beat.
+were tracked at half the tempo, or its bars from another beat. The numbers here were chosen on the
+training part of `drums`, by the measures of `benchmarks/grooves.py`.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .bars import FINE_STEPS, Bars, unit
-from .onsets import FRAME_RATE, Doubles
+from .onsets import BANDS, FRAME_RATE, Doubles
 
 _BAR_STEPS, _BEAT_STEPS = 48, 24
-_SHORTEST_LAG, _LONGEST_LAG = round(0.07 * FRAME_RATE), round(5.2 * FRAME_RATE)
-_SCALES = np.linspace(0, 40, 22)[1:]
+_SHORTEST_LAG, _LONGEST_LAG = round(0.03 * FRAME_RATE), round(4 * FRAME_RATE)
+_SCALES = np.linspace(0, 48, 21)[1:]
 _LOUDNESSES = np.linspace(-4, 2, 10)  # octaves of strength from a typical strong onset
-_SHARES = np.linspace(0, 0.5, 8)
 _FAINTEST_BAND = 0.02  # of the strongest; a fainter one holds only noise, and is not raised
-_DECIMALS = 8  # more would only lengthen a results file
+_SHARED = 0.75  # how much of what the bands have in common is taken away
 
-LENGTH = 981
+_PAIRS = tuple(zip(*np.triu_indices(len(BANDS)), strict=True))
+LENGTH = len(BANDS) * (_BAR_STEPS + _BEAT_STEPS + len(_LOUDNESSES)) + 2 * len(_PAIRS) * len(_SCALES)
 
 
 def groove_vector(strengths: Doubles, bars: Bars) -> Doubles:
-    """`strengths` is (band, frame)."""
-    smooth = _smoothed(strengths, 1.5)
-    beat = bars.in_steps(_BEAT_STEPS).mean(axis=1)
+    """`strengths` is (band, frame). The values are single floats, which a results file can hold."""
+    smooth = _smoothed(strengths, 2.5)
     parts = (
-        (0.3, _bar(bars)),
-        (0.3, np.sqrt(beat / _floored(beat.sum(axis=1, keepdims=True)))),
-        (1.0, _spacings(_smoothed(strengths, 2))),
-        (1.0, _accents(smooth)),
-        (1.0, _blends(smooth)),
+        (0.5, _apart(_evened(_bar(bars)))),
+        (0.5, _apart(_evened(bars.in_steps(_BEAT_STEPS).mean(axis=1)))),
+        (1.0, _apart(_spacings(smooth))),
+        (1.0, _apart(_spacings(_apart(_evened(smooth))))),
+        (1.5, _accents(_smoothed(strengths, 1.5))),
     )
     centred = [np.sqrt(w) * unit(part - part.mean(axis=1, keepdims=True)) for w, part in parts]
-    return unit(np.concatenate(centred)).round(_DECIMALS)
+    return unit(np.concatenate(centred)).astype(np.float32).astype(np.float64)
+
+
+def _evened(rows: Doubles) -> Doubles:
+    """Each band at the same mean strength, and compressed, so that the mix matters little."""
+    return np.asarray(np.sqrt(rows / _floored(rows.mean(axis=1, keepdims=True))))
+
+
+def _apart(rows: Doubles) -> Doubles:
+    """What sets each row apart from the rest. Every groove has a pulse, but on its own drums."""
+    return np.asarray(rows - _SHARED * rows.mean(axis=0))
 
 
 def _bar(bars: Bars) -> Doubles:
@@ -56,12 +66,8 @@ def _spacings(strengths: Doubles) -> Doubles:
     size = 1 << (count + _LONGEST_LAG).bit_length()
     spectra = np.fft.rfft(centred / _floored(centred.std(axis=1, keepdims=True)), size)
     lags = np.arange(_SHORTEST_LAG, _LONGEST_LAG)
-    correlations = np.array(
-        [
-            np.fft.irfft((spectra[a] * spectra[b].conj()).real, size)[lags]
-            for a, b in zip(*np.triu_indices(len(spectra)), strict=True)
-        ]
-    ) / np.maximum(count - lags, count / 4)
+    sums = [np.fft.irfft((spectra[a] * spectra[b].conj()).real, size)[lags] for a, b in _PAIRS]
+    correlations = np.array(sums) / np.maximum(count - lags, count / 4)
     along = np.log(lags / _SHORTEST_LAG)
     taper = np.sqrt(np.sin(np.pi * along / np.log(_LONGEST_LAG / _SHORTEST_LAG)) / lags)
     return np.asarray(np.abs(correlations * taper @ np.exp(-1j * np.outer(along, _SCALES))))
@@ -72,13 +78,6 @@ def _accents(strengths: Doubles) -> Doubles:
     strong = np.sqrt((strengths**3).sum() / (strengths.sum() or 1))
     heights = [band[_maxima(band)] for band in strengths]
     return np.array([_spread(np.log2(h / strong), np.sqrt(h), _LOUDNESSES) for h in heights])
-
-
-def _blends(strengths: Doubles) -> Doubles:
-    """For each band, how its share of an onset is spread: whether it sounds alone or not."""
-    onsets = strengths[:, _maxima(strengths.sum(axis=0))]
-    totals = onsets.sum(axis=0)
-    return np.array([_spread(band / totals, totals, _SHARES) for band in onsets])
 
 
 def _spread(values: Doubles, weights: Doubles, centres: Doubles) -> Doubles:
@@ -95,7 +94,7 @@ def _maxima(curve: Doubles) -> NDArray[np.intp]:
 def _smoothed(rows: Doubles, frames: float) -> Doubles:
     reach = int(3 * frames) + 1
     gaussian = np.exp(-0.5 * (np.arange(-reach, reach + 1) / frames) ** 2)
-    return np.array([np.convolve(row, gaussian, "same") for row in rows])
+    return np.array([np.convolve(row, gaussian)[reach:-reach] for row in rows])
 
 
 def _floored(scales: Doubles) -> Doubles:
