@@ -1,5 +1,8 @@
 """Names, playlists, and a user's own collection."""
 
+import os
+import subprocess
+import sys
 import unicodedata
 from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
@@ -154,6 +157,17 @@ def test_what_the_user_had_stays(own, add, tmp_path):
     else:
         assert listed(out)[0] == f"Macintosh HD{tmp_path}/cafe\u0301.wav".replace("/", "/:")
         assert 'COUNT="2"' in text and 'ENTRIES="4"' in text and 'VERSION="20"' in text
+
+
+def test_tracks_are_matched_in_an_ascii_locale(own, add, tmp_path):
+    script = """if True:
+        import sys
+        from stem_native._export.dj import COLLECTIONS
+        assert COLLECTIONS[sys.argv[1]](sys.argv[2]).has_grid(sys.argv[3])
+    """
+    arguments = [own.program, add(own, "桜.wav"), tmp_path / "桜.wav"]
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([sys.executable, "-c", script, *arguments], env=os.environ | locale, check=True)
 
 
 def test_a_new_grid_replaces_the_old_one_but_no_cue(own, add):

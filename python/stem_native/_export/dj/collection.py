@@ -46,7 +46,7 @@ class Collection(ABC):
         self._entries: dict[str, Element] = {}
         for entry in self._tracks.findall(self.entry_name):
             if (path := self._path(entry)) and "\0" not in path:
-                self._entries.setdefault(_one_spelling(path), entry)
+                self._entries.setdefault(_one_spelling(_in_locale(path)), entry)
         self._doubts: dict[Element, bool] = {}
 
     @classmethod
@@ -132,6 +132,11 @@ class Collection(ABC):
 
     @abstractmethod
     def _listed_key(self, item: Element) -> str | None: ...
+
+
+def _in_locale(path: str) -> str:
+    """A collection's UTF-8 path as Python names that file, in a locale that may not be UTF-8."""
+    return path if sys.platform == "win32" else os.fsdecode(path.encode(errors="surrogateescape"))
 
 
 def _one_spelling(path: str) -> str:
