@@ -83,7 +83,7 @@ def top_instant(session):
 
 def test_sonic_visualisers_instants_are_on_the_click(songs, tmp_path):
     need("sonic-visualiser", "Xvfb")
-    songs = [song for song in songs if song.suffix != ".m4a"]  # which it cannot open on Linux
+    songs = [song for song in songs if song.suffix != ".m4a"]  # which Debian's does not open
     steps = []
     for song in songs:
         out = tmp_path / song.name
