@@ -42,6 +42,7 @@ format:
 bench: | .venv
 	$(INSTALL)
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.decoding $(SONGS)
 	$(BIN)/python -m benchmarks.library $(SONGS) --only startup songs
 
 ## The API reference, from the docstrings, in build/reference.

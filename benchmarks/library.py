@@ -24,6 +24,8 @@ import soundfile
 from stem_native import _demo
 from stem_native._library import find_audio
 
+from .cores import on_cores
+
 Command = Sequence[str | Path]
 
 STEM_TEMPO = (sys.executable, "-c", "import sys, stem_native._cli as cli; sys.exit(cli.main())")
@@ -101,10 +103,15 @@ def startup(scratch: Path, repeats: int = 10) -> list[Row]:
 
 def songs(folder: Path, repeats: int = 3) -> list[Row]:
     files = find_audio([folder])[:12]
-    with_jobs = [[*STEM_TEMPO, *files, "--jobs", jobs] for jobs in "12"]
-    decode, one, two = quickest([[sys.executable, "-c", ONLY_DECODE, *files], *with_jobs], repeats)
+    analyse = [*STEM_TEMPO, *files, "--jobs"]
+    with on_cores(1):
+        decode, one = quickest(
+            [[sys.executable, "-c", ONLY_DECODE, *files], [*analyse, "1"]], repeats
+        )
+    with on_cores(2):
+        (two,) = quickest([[*analyse, "2"]], repeats)
     return [
-        Row(f"{len(files)} songs, over only decoding them", ratio(one, decode), "at most 1.5×"),
+        Row(f"{len(files)} songs, over only decoding them", ratio(one, decode), "at most 1.35×"),
         Row("Speed-up with `--jobs 2`", f"{one.seconds / two.seconds:.2f}×", "1.7× or more"),
     ]
 

@@ -59,9 +59,11 @@ def sample_bits(array: NDArray[Any]) -> int:
 
 def to_float32(array: NDArray[Any], bits: int | None = None) -> Samples:
     """Floats as they are, and integers of so many `bits` scaled to ±1. float32 is not copied."""
+    if array.dtype == np.float32:
+        return array
     if array.dtype.kind == "f":
         with np.errstate(over="ignore"):  # the infinity is refused where samples are read
-            return array.astype(np.float32, copy=False)
+            return array.astype(np.float32)
     full_scale = 2.0 ** ((bits or sample_bits(array)) - 1)
     if array.dtype.kind == "u":
         array = array - full_scale

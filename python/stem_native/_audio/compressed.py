@@ -1,7 +1,8 @@
 """Compressed audio and video through FFmpeg."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from itertools import chain
 
@@ -10,7 +11,7 @@ from av.audio.stream import AudioStream
 from av.container import InputContainer
 
 from .._errors import StemError
-from . import lengths
+from . import bulk, lengths, mp3
 from .clocks import ByteClock, Damage, StampClock
 from .containers import container_name, has_video, open_container
 from .frames import silence, to_blocks
@@ -27,6 +28,8 @@ _LOOSELY_STAMPED = {"asf", "avi", "rm"}
 _TOLERANCE, _LOOSE_TOLERANCE = 0.015, 0.07  # seconds; the first is less than a usual frame
 _LONGEST_GAP = 600  # seconds, where no header gives the length
 _GAPS_ARE_USUAL = {"avi", "mov", "mpegts"}  # as where a recorder paused; elsewhere they are damage
+# FLAC is left out, since its decoder takes a frame whose checksum is wrong without a word.
+_BULK_CODECS = {"mov": ("aac", "alac"), "ogg": ("opus", "vorbis")}
 
 
 @contextmanager
@@ -43,8 +46,8 @@ def open_compressed(
         like: Audio whose rate and channels to convert to.
         ignore_length: Read a WAV to its end, whatever its header says.
     """
-    with open_container(source, ignore_length=ignore_length) as container:
-        yield _Track(container, source).audio(like, block_samples)
+    with open_container(source, ignore_length=ignore_length) as container, ExitStack() as stack:
+        yield _Track(container, source).audio(like, block_samples, stack)
 
 
 class _Track:
@@ -62,9 +65,10 @@ class _Track:
         check_length(self._stated)
         self._packets = Packets(container, stream, source)
         self._damage = Damage()
+        self._is_regular = False  # known once all has been read in bulk
         self._clock = self._choose_clock()
 
-    def audio(self, like: Audio | None, block_samples: int) -> Audio:
+    def audio(self, like: Audio | None, block_samples: int, stack: ExitStack) -> Audio:
         decoded = iter(self._packets)
         if (opening := next(decoded, None)) is None:
             raise StemError("the file holds no audio that can be decoded")
@@ -73,12 +77,36 @@ class _Track:
         rate, layout = like.sample_rate if like else first.sample_rate, first.layout
         if like and like.channels != layout.nb_channels:
             layout = av.AudioLayout(f"{like.channels}c")
-        lead_in = silence(first, self._lead_in(first, lost > 0))
-        frames = chain(lead_in, self._clock.frames(chain([opening], decoded)))
-        blocks = to_blocks(frames, rate, layout, block_samples // max(layout.nb_channels, 1))
+        lead_in = self._lead_in(first, lost > 0)
+        frames = chain(silence(first, lead_in), self._clock.frames(chain([opening], decoded)))
+        length = block_samples // max(layout.nb_channels, 1)
+        blocks = to_blocks(frames, rate, layout, length)
+        is_plain = (rate, layout.name) == (first.sample_rate, first.layout.name)
+        if is_plain and layout.nb_channels <= 2 and not lead_in and not lost:
+            blocks = stack.enter_context(closing(self._in_bulk(blocks, length)))
         audio = Audio(rate, layout.nb_channels, blocks)
         audio.blocks = self._checked(blocks, rate, audio.warnings)
         return audio
+
+    def _in_bulk(self, blocks: Iterator[Samples], length: int) -> Generator[Samples, None, None]:
+        """The same samples as `blocks`, read more quickly for as long as the file is regular."""
+        source, done = self._source, 0
+        if isinstance(source, Part) and self._suits_bulk(source):
+            tolerance = math.inf if self._format in _UNSTAMPED else _TOLERANCE
+            quick = bulk.read_blocks(source, self._format, self._stream.index, length, tolerance)
+            with suppress(bulk.Irregular), closing(quick):
+                for block in quick:
+                    done += block.shape[1]
+                    yield block
+                self._is_regular = True
+                return
+        yield from _after(blocks, done)
+
+    def _suits_bulk(self, source: Part) -> bool:
+        """Whether any loss would show, as an error or in the stamps."""
+        if self._format == "mp3":
+            return mp3.is_unbroken(source)
+        return self._stream.codec_context.name in _BULK_CODECS.get(self._format, ())
 
     def _choose_clock(self) -> ByteClock | StampClock:
         if self._format in _UNSTAMPED:
@@ -137,7 +165,7 @@ class _Track:
         is_cut_short = lengths.is_cut_short(
             self._container, self._stream, self._source, position / rate, self._packets
         )
-        if not is_cut_short and isinstance(self._clock, ByteClock):
+        if not is_cut_short and not self._is_regular and isinstance(self._clock, ByteClock):
             # FFmpeg passes over damage at the very start, and one or two frames are only delay.
             self._damage.is_unsure |= (self._counted_frames() or 0) - self._clock.packets > 2
         self._warn_of_damage(warnings)
@@ -152,3 +180,11 @@ class _Track:
         is_damaged = damage.has_loss or (damage.has_gap and not may_pause)
         if is_damaged and not damage.is_unsure and DAMAGED not in warnings:
             warnings.append(DAMAGED)
+
+
+def _after(blocks: Iterator[Samples], count: int) -> Iterator[Samples]:
+    """`blocks` less their first `count` frames."""
+    for block in blocks:
+        if block.shape[1] > count:
+            yield block[:, count:]
+        count = max(count - block.shape[1], 0)

@@ -17,6 +17,7 @@ _CONTAINERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,dtshd,eac3,flac,flv,iff,loas,matroska,mov,mp3,"
     "mpc,mpc8,mpeg,mpegts,mxf,nut,ogg,oma,rm,shn,tak,truehd,tta,voc,w64,wav,wv"
 )
+PART_PROTOCOLS = "subfile,file"
 _PICTURES = {"bmp", "gif", "jpegxl", "mjpeg", "png", "tiff", "webp"}
 _ADTS = re.compile(rb"\xff[\xf0\xf1\xf8\xf9]")
 
@@ -32,9 +33,7 @@ def open_container(source: str | Input, *, ignore_length: bool = False) -> Itera
         file, options["protocol_whitelist"] = source, "none"
         ignore_length = True  # a program that writes WAV to a pipe has to make the length up
     else:
-        # The prefix keeps a name such as "http://host/song.mp3" local.
-        file = f"subfile,,start,{source.start},end,{source.end},,:file:{source.path}"
-        options["protocol_whitelist"] = "subfile,file"
+        file, options["protocol_whitelist"] = url_of(source), PART_PROTOCOLS
     if ignore_length:
         options["ignore_length"] = "1"
     try:
@@ -46,6 +45,11 @@ def open_container(source: str | Input, *, ignore_length: bool = False) -> Itera
         raise KeyboardInterrupt from None
     except av.FFmpegError as error:
         raise StemError("not audio in a known format, or too damaged to read") from error
+
+
+def url_of(part: Part) -> str:
+    """The prefix "file:" keeps a name such as "http://host/song.mp3" local."""
+    return f"subfile,,start,{part.start},end,{part.end},,:file:{part.path}"
 
 
 def container_name(container: InputContainer) -> str:

@@ -24,7 +24,7 @@ def to_blocks(
         run: Iterator[av.AudioFrame] = group
         if shape != [layout.name, rate] or form.rstrip("p") not in _TYPES or has_many_planes:
             run = _resampled(run, rate, layout)
-        yield from map(_samples, run)
+        yield from map(samples_of, run)
 
 
 def seconds_in(frames: Iterable[av.AudioFrame]) -> float:
@@ -38,6 +38,17 @@ def silence(like: av.AudioFrame, seconds: float) -> Iterator[av.AudioFrame]:
         frame.planes[0].update(bytes(frame.planes[0].buffer_size))
         frame.sample_rate = like.sample_rate
         yield frame
+
+
+def release(graph: av.filter.Graph) -> None:
+    """Let a graph that is done with close its file and end its threads now.
+
+    It has no method for that, and it and its filters refer to each other. So it would wait for the
+    garbage collector, perhaps a forked child's, which would hang on the threads.
+    """
+    for member in gc.get_referents(graph):
+        if isinstance(member, dict | list):
+            member.clear()
 
 
 def _joined(frames: Iterable[av.AudioFrame], length: int) -> Iterator[av.AudioFrame]:
@@ -60,8 +71,8 @@ def _joined(frames: Iterable[av.AudioFrame], length: int) -> Iterator[av.AudioFr
         yield held
 
 
-def _samples(frame: av.AudioFrame) -> Samples:
-    """The frame's own memory, if it holds floats. Its planes must lie in one buffer."""
+def samples_of(frame: av.AudioFrame) -> Samples:
+    """The frame's own memory, if it holds floats. More than two planes must be evenly spaced."""
     planes, channels = frame.planes, frame.layout.nb_channels
     first = np.frombuffer(planes[0], _TYPES[frame.format.name.rstrip("p")])  # type: ignore
     if len(planes) == 1:
@@ -80,6 +91,6 @@ def _resampled(
             yield from resampler.resample(frame)
         yield from resampler.resample(None)
     finally:
-        # Its threads end only when it is collected. Left to a forked child, that would hang.
-        del resampler
-        gc.collect()
+        for member in gc.get_referents(resampler):
+            if isinstance(member, av.filter.Graph):
+                release(member)
