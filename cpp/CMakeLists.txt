@@ -92,7 +92,7 @@ check_cxx_symbol_exists(__x86_64__ "" STEM_X86_64)
 
 stem_add_kernels(baseline 4)
 if(STEM_X86_64)
-  stem_add_kernels(avx2 8 -mavx2)
+  stem_add_kernels(avx2 8 -mavx2 -mfma)
   stem_add_kernels(avx512 16 -mavx512f -mavx512dq -mprefer-vector-width=512)
 endif()
 

@@ -23,12 +23,15 @@ std::vector<Level> detect_levels() {
   // Asked of the CPU itself, because __builtin_cpu_supports needs a library that clang-cl lacks.
   unsigned a = 0, b = 0, c = 0, d = 0;
   if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return levels;
+  const bool can_fuse = c & bit_FMA;
   unsigned saved = 0;  // the registers that the operating system preserves
   __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
   if (!__get_cpuid_count(7, 0, &a, &b, &c, &d)) return levels;
   const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
   constexpr unsigned kYmmState = 0x06, kZmmState = 0xe6;
-  if (has(saved, kYmmState) && has(b, bit_AVX2)) levels.push_back({"avx2", &avx2_kernels});
+  if (has(saved, kYmmState) && has(b, bit_AVX2) && can_fuse) {
+    levels.push_back({"avx2", &avx2_kernels});
+  }
   if (has(saved, kZmmState) && has(b, bit_AVX512F | bit_AVX512DQ)) {
     levels.push_back({"avx512", &avx512_kernels});
   }

@@ -16,7 +16,9 @@ struct Complex {
 };
 
 STEM_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
-STEM_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
+STEM_INLINE Complex operator-(Complex a, Complex b) {
+  return {minus_by_multiplier(a.re, b.re), minus_by_multiplier(a.im, b.im)};
+}
 STEM_INLINE Vec power(Complex z) { return z.re * z.re + z.im * z.im; }
 
 STEM_INLINE Complex multiply(Complex z, float re, float im) {
@@ -80,7 +82,7 @@ STEM_INLINE void real_dft(const Input& input, Complex* out) {
   } else if constexpr (n == 2) {
     const Vec a = input(first), b = input(first + step);
     out[0] = {a + b, Vec{}};
-    out[1] = {a - b, Vec{}};
+    out[1] = {minus_by_multiplier(a, b), Vec{}};
   } else {
     Complex even[n / 4 + 1], one[n / 8 + 1], three[n / 8 + 1];
     real_dft<n / 2, first, 2 * step>(input, even);
@@ -103,7 +105,8 @@ STEM_INLINE void real_dft(const Input& input, Complex* out) {
         out[n / 4 + k] = {mirror.re + turned.re, turned.im - mirror.im};
       }
       out[k] = even[k] + sum;
-      out[n / 2 - k] = {even[k].re - sum.re, sum.im - even[k].im};
+      out[n / 2 - k] = {minus_by_multiplier(even[k].re, sum.re),
+                        minus_by_multiplier(sum.im, even[k].im)};
     }
   }
 }

@@ -8,7 +8,7 @@
 
 #include "table.h"
 
-#ifdef __AVX512F__
+#if defined(__AVX512F__) || defined(__FMA__)
 #include <immintrin.h>
 #endif
 
@@ -67,6 +67,18 @@ STEM_INLINE Vec one_plus_sqrt_by_newton(Vec v) {
   return 1.0f + _mm512_fmadd_ps(_mm512_fnmadd_ps(root, root, v), half_inverse, root);
 #else
   return 1.0f + sqrt(v);
+#endif
+}
+
+// The bits of a - b, as the fused a - 1 * b. Many CPUs have adders apart from their multipliers,
+// and a transform would leave the multipliers idle.
+STEM_INLINE Vec minus_by_multiplier(Vec a, Vec b) {
+#if defined(__AVX512F__)
+  return _mm512_fnmadd_ps(b, splat(1), a);
+#elif defined(__FMA__)
+  return _mm256_fnmadd_ps(b, splat(1), a);
+#else
+  return a - b;
 #endif
 }
 
