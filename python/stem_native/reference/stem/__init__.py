@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..._analysis import Analysis
 from ..._audio import Audio, Samples
@@ -115,7 +115,7 @@ def _low_pass(flux: Samples) -> Samples:
 # B. Beat period detection
 
 
-def window_lags(onsets: ArrayLike, *, settings: StemSettings | None = None) -> Lags:
+def window_lags(onsets: ArrayLike, *, settings: StemSettings | None = None) -> NDArray[np.int32]:
     """Figure 3. See `stem_native.window_lags`."""
     settings = check_settings(settings)
     lags = []
