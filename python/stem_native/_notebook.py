@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._analysis import Analysis, check_analysis
 from ._audio import Samples, Source
+from ._audio.sources import expanded
 from ._errors import StemError, import_extra
 from ._export import Export, format_of, render
 from ._export.kinds import BEATS
@@ -48,7 +49,7 @@ def save(
     check_analysis(analysis)
     if not isinstance(path, str | os.PathLike):
         raise StemError(f"path must be a path, not {type(path).__name__}")
-    path = os.path.expanduser(os.fsdecode(path))  # noqa: PTH111 (never raises)
+    path = expanded(os.fsdecode(path))
     if source is None:
         export = Export(analysis, "", _USUAL_RATE)
     else:

@@ -71,6 +71,19 @@ def test_a_folder_stands_for_its_audio(songs, expected):
     assert paths == [songs[0], *(str(song) for song, _ in by_name)]
 
 
+def test_a_tilde_is_the_home_folder(songs, expected, tmp_path, monkeypatch):
+    song, found = next(item for item in expected if item[0] == songs[0])
+    (tmp_path / "Music").mkdir()
+    (tmp_path / "Music" / "a.wav").write_bytes(song.read_bytes())
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    options = {"results": "~/results.jsonl", "method": "stem", "jobs": 2}
+    assert [result for _, result in analyze_many(["~/Music/a.wav"] * 2, **options)] == [found] * 2
+    monkeypatch.setattr(job.AnalysisJob, "run", lambda *_: 1 / 0)
+    assert [result for _, result in analyze_many("~/Music", **options)] == [found]
+    assert (tmp_path / "results.jsonl").is_file()
+
+
 def test_a_results_file_spares_the_second_analysis(songs, expected, tmp_path, monkeypatch):
     options = {"results": tmp_path / "results.jsonl", "method": "stem", "jobs": 2}
     assert list(analyze_many(songs[::2], **options)) == expected[::2]

@@ -11,6 +11,7 @@ import argparse
 import json
 from contextlib import ExitStack
 
+from .._audio.sources import expanded
 from .._errors import StemError
 from .._library.results_file import ResultsFile
 from .._library.rows import csv_cells
@@ -75,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
         complain(str(error))
 
     files = inputs.audio_by_identity(args.paths) if args.paths else None
-    search = Search(job, args.results, analyse, report)
+    search = Search(job, args.results and expanded(args.results), analyse, report)
     matches = search.nearest(args.song, files, within=args.within, count=args.count)
     if args.format == "csv":
         library.start_csv(",".join(_COLUMNS))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from .._audio.files import STANDARD_INPUT
+from .._audio.sources import expanded
 
 _AUDIO = (
     "aac ac3 aif aifc aiff alac amr ape au bwf caf dff dsf dts eac3 flac m4a m4b m4r mka mp1 mp2 "
@@ -34,7 +35,7 @@ def find_by_identity(paths: Iterable[str | os.PathLike[str]]) -> dict[str, str]:
     visited: set[str] = set()
     resolve = cache(os.path.realpath)
     for path in map(os.fsdecode, paths):
-        for file in _walk(path, visited) if is_folder(path) else [path]:
+        for file in _walk(expanded(path), visited) if is_folder(path) else [path]:
             found.setdefault(identity(file, resolve), file)
     return found
 
@@ -42,14 +43,14 @@ def find_by_identity(paths: Iterable[str | os.PathLike[str]]) -> dict[str, str]:
 def is_folder(path: object) -> bool:
     if not isinstance(path, str | os.PathLike) or path == STANDARD_INPUT:
         return False
-    return os.path.isdir(path)  # noqa: PTH112 (never raises)
+    return os.path.isdir(expanded(os.fsdecode(path)))  # noqa: PTH112 (never raises)
 
 
 def identity(path: str, resolve: Callable[[str], str] = os.path.realpath) -> str:
     """One name for all the ways of spelling a folder's entry."""
     if path == STANDARD_INPUT or "\0" in path:
         return path
-    folder, name = os.path.split(path)
+    folder, name = os.path.split(expanded(path))
     return os.path.join(resolve(folder), name)  # noqa: PTH118 (a library is too large for pathlib)
 
 

@@ -84,6 +84,10 @@ class ResultsFile(Generic[Value]):
         kept = set(self._rows_to_keep())
         return [e.stamp for e in self._entries.values() if e.is_usable and e.offset in kept]
 
+    def row(self, stamp: Stamp) -> Row:
+        """The row for one of `stamps`, unchecked."""
+        return self._log.read(self._entries[self._options["method"], stamp.path].offset)
+
     def is_unchanged(self, stamp: Stamp) -> bool:
         """Whether the file has a result, and is where and as it was. A failure does not count."""
         entry = self._entries.get((self._options["method"], stamp.path))

@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+from .._audio.sources import expanded
 from .._errors import StemError, describe, quote
 from .._writing.replace import replacing
 from .lock import locked
@@ -27,7 +28,7 @@ class RowLog:
 
     def __init__(self, path: str) -> None:
         self.lines = 0
-        self._path = path
+        self._path = path = expanded(path)
         self._is_ours = False
         with ExitStack() as stack:
             try:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._audio.files import is_pipe
+from .._audio.sources import expanded
 from .._errors import StemError
 from .job import Job
 
@@ -29,7 +30,7 @@ def do_job(path: Any, *, job: Job[Any], with_digest: bool) -> Outcome:
     """What a worker does. An error is returned, not raised."""
     if not isinstance(path, str | os.PathLike):
         return Outcome(StemError(f"analyze_many takes paths, not {type(path).__name__}"))
-    name = os.fsdecode(path)
+    name = expanded(os.fsdecode(path))
     try:
         if with_digest and not is_pipe(name) and Path(name).is_file():
             from .digest import digest
@@ -48,7 +49,7 @@ class Task:
     def __init__(self, path: Any) -> None:
         self.path = path
         self.name = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
-        self.absolute = str(Path(self.name).absolute())  # a worker may be in another folder
+        self.absolute = str(Path(expanded(self.name)).absolute())  # a worker may be elsewhere
         self.outcome: Outcome | None = None
         self.stamp: Stamp | None = None
         self._is_portable = bool(self.name) and not is_pipe(self.name)

@@ -42,7 +42,7 @@ class RhythmJob:
     def from_fields(self, row: dict[str, Any]) -> Heard | None:
         if (found := self.analysis.from_fields(row)) is None:
             return None
-        rhythm = _unpacked(row[self.key])
+        rhythm = unpacked(row[self.key])
         return Heard(found, rhythm) if (rhythm is None) == (found.bpm is None) else None
 
 
@@ -51,7 +51,8 @@ def _packed(rhythm: Rhythm) -> dict[str, Any]:
     return rhythm.to_dict() | {"vector": b64encode(rhythm.vector.astype("<f4").tobytes()).decode()}
 
 
-def _unpacked(plain: Any) -> Rhythm | None:
+def unpacked(plain: Any) -> Rhythm | None:
+    """The rhythm under a row's key, if it is a sound one."""
     try:
         return from_dict(plain | {"vector": np.frombuffer(b64decode(plain["vector"]), "<f4")})
     except (KeyError, TypeError, ValueError):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._audio.sources import expanded
 from .._errors import StemError, check_integer, check_number
 from .._library.folders import find_by_identity
 from .._library.job import AnalysisJob
@@ -20,7 +21,7 @@ from .._library.results_file import ResultsFile, stamp_of
 from .._library.task import do_job
 from .describe import listen, vector_of
 from .index import Groove, Grooves, Key, encode, groove_of, read_index
-from .job import Heard, RhythmJob
+from .job import Heard, RhythmJob, unpacked
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -83,7 +84,7 @@ def similar(
     job = RhythmJob(AnalysisJob(options))
     search = Search(
         job,
-        None if results is None else os.fsdecode(results),
+        None if results is None else expanded(os.fsdecode(results)),
         partial(run_files, job=job, jobs=jobs, executor=executor),
         lambda problem: warnings.warn(str(problem), stacklevel=2),
     )
@@ -162,8 +163,10 @@ class Search:
             for stamp in store.stamps():
                 if groove := new.get(stamp[1:]) or indexed.get(stamp[1:]):
                     found[stamp[1:]] = groove
-                elif heard := store.recall(stamp):
-                    found[stamp[1:]] = groove_of(heard.rhythm)
+                elif (plain := store.row(stamp)[self.job.key]) is None:
+                    found[stamp[1:]] = groove_of(None)
+                elif rhythm := unpacked(plain):
+                    found[stamp[1:]] = groove_of(rhythm)
         grooves = Grooves.of(found)
         try:
             grooves.save(results, self.job.fingerprint())
