@@ -11,6 +11,7 @@ import soundfile
 
 import stem_native
 from media import save_drums
+from mp3s import mp3_with
 from signals import RATE, drums
 from stem_native import StemError, analyze, clicks, plot, save
 from stem_native._cli import main
@@ -69,6 +70,25 @@ def test_clicks_are_what_the_command_writes_whatever_the_source(song, tmp_path):
         samples, rate = clicks(source)
         assert rate == written_rate
         assert np.abs(samples[0] - written).max() < 1e-4
+
+
+def test_an_open_file_is_read_whole_and_left_where_it_was(song):
+    expected, _ = clicks(song)
+    with song.open("rb") as on_disk, io.BytesIO(song.read_bytes()) as in_memory:
+        for file in (on_disk, in_memory):
+            file.seek(1000)
+            np.testing.assert_array_equal(clicks(file)[0], expected)
+            assert file.tell() == 1000
+
+
+def test_labels_are_moved_for_an_mp3_however_it_is_given(waltz, tmp_path, monkeypatch):
+    (mp3 := tmp_path / "a.mp3").write_bytes(mp3_with("none", drums(120, 1)))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    for source in (mp3, "~/a.mp3", bytes(mp3), mp3.read_bytes(), io.BytesIO(mp3.read_bytes())):
+        save(waltz, "~/labels.txt", format="audacity", source=source)
+        first = float((tmp_path / "labels.txt").read_text().split()[0])
+        assert first == pytest.approx(0.75 + 1105 / RATE, abs=1e-6)
 
 
 def test_plot_gives_a_figure_that_shows_itself(song):

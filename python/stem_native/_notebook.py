@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._analysis import Analysis, check_analysis
 from ._audio import Samples, Source
-from ._audio.sources import expanded
+from ._audio.sources import File, expanded
 from ._errors import StemError, import_extra
 from ._export import Export, format_of, render
 from ._export.kinds import BEATS
@@ -27,7 +27,7 @@ def save(
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    source: str | os.PathLike[str] | None = None,
+    source: File | None = None,
 ) -> None:
     """Write an analysis in any format of `stem-tempo beats`.
 
@@ -50,14 +50,14 @@ def save(
     if not isinstance(path, str | os.PathLike):
         raise StemError(f"path must be a path, not {type(path).__name__}")
     path = expanded(os.fsdecode(path))
-    if source is None:
-        export = Export(analysis, "", _USUAL_RATE)
-    else:
-        with recording_of(source, None, {}) as recording:
-            export = export_of(recording, analysis)
     # An analysis does not say where an excerpt began. This is the earliest start that fits it.
     start = max(float(analysis.beats.max(initial=0)) - analysis.duration, 0.0)
-    write(render(format_of(path) if format is None else format, replace(export, start=start)), path)
+    format = format_of(path) if format is None else format
+    if source is None:
+        write(render(format, Export(analysis, "", _USUAL_RATE, start)), path)
+        return
+    with recording_of(source, None, {}) as recording:
+        write(render(format, replace(export_of(recording, analysis), start=start)), path)
 
 
 def plot(

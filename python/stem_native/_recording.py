@@ -10,8 +10,9 @@ from typing import Any
 from ._analysis import Analysis
 from ._api import analyze
 from ._audio import Audio, Source, open_audio
-from ._audio.files import is_pipe, open_binary, spooled
-from ._errors import StemError, describe
+from ._audio.files import on_disk
+from ._audio.sources import as_file, name_of
+from ._errors import StemError
 
 
 @dataclass(frozen=True)
@@ -46,18 +47,17 @@ def recording_of(
     source: Any, sample_rate: float | None, options: dict[str, Any]
 ) -> Iterator[Recording]:
     """`source` as a recording. A pipe or an open file is copied to a temporary file first."""
-    is_path = isinstance(source, str | os.PathLike)
-    name = os.fsdecode(source) if is_path else ""
-    if not (is_pipe(name) if is_path else hasattr(source, "read")):
-        yield Recording(name, source, sample_rate, options)
+    if (file := as_file(source, sample_rate is not None)) is None:
+        yield Recording("", source, sample_rate, options)
         return
     with ExitStack() as stack:
         try:
-            file = stack.enter_context(open_binary(name)) if is_path else source
-            copy = stack.enter_context(spooled(file))
-        except (OSError, ValueError, TypeError) as error:
-            raise StemError(f"{name or 'the open file'}: {describe(error)}") from error
-        try:
-            yield Recording(name, copy, sample_rate, options)
+            path = stack.enter_context(on_disk(file))
         except StemError as error:
-            raise StemError(str(error).replace(copy, name or "the open file")) from error
+            raise StemError(f"{name_of(file)}: {error}") from error
+        try:
+            yield Recording(file if isinstance(file, str) else "", path, sample_rate, options)
+        except StemError as error:
+            if path == file:
+                raise
+            raise StemError(str(error).replace(path, name_of(file))) from error

@@ -64,6 +64,14 @@ def test_nothing_of_another_kind_is_written_over(flag, name, command, music, tmp
     assert (tmp_path / name).read_bytes() == before
 
 
+def test_a_librarys_json_and_a_table_of_numbers_are_not_beats(command, music, tmp_path):
+    (tmp_path / "all.json").write_text(command("music", "-f", "json", "-m", "stem").out)
+    (tmp_path / "sums.csv").write_text("1,2\n3,4\n")
+    for name in ("all.json", "sums.csv"):
+        status, _, err = command("beats", "music/a.wav", "-o", name)
+        assert (status, "so it was left alone" in err) == (1, True)
+
+
 def test_its_own_clicks_are_written_over(command, music):
     command("beats", "music/a.wav", "--click", "check.wav")
     assert command("beats", "music/a.wav", "--click", "check.wav", "--duration", "8").status == 0

@@ -65,7 +65,22 @@ def open_binary(path: str) -> BinaryIO:
 
 
 @contextmanager
-def spooled(pipe: BinaryIO | Pipe) -> Iterator[str]:
+def on_disk(file: str | BinaryIO) -> Iterator[str]:
+    """A path from which `file` can be read again and again: its own, or a temporary copy's."""
+    with ExitStack() as stack:
+        with _described():
+            if not isinstance(file, str):
+                _check_readable(file)
+                path = _path_of(file) or _copy_of(file, stack)
+            elif is_pipe(file):
+                path = stack.enter_context(_spooled(stack.enter_context(open_binary(file))))
+            else:
+                path = file
+        yield path
+
+
+@contextmanager
+def _spooled(pipe: BinaryIO | Pipe) -> Iterator[str]:
     """The name of a temporary file that holds the rest of `pipe`."""
     import tempfile
 
@@ -99,27 +114,35 @@ def _open_path(path: str, stack: ExitStack) -> Audio:
 
 
 def _open_object(file: BinaryIO, stack: ExitStack) -> Audio:
+    _check_readable(file)
+    if is_pipe(file):
+        return _open_pipe(Pipe.from_file(file), stack)
+    return _open_path(stack.enter_context(on_disk(file)), stack)
+
+
+def _check_readable(file: BinaryIO) -> None:
     try:
         if not isinstance(file.read(0), bytes):
             raise StemError("the file is open as text; open it with mode 'rb'")
     except ValueError as error:
         raise StemError("the file is closed, or open only for writing") from error
+
+
+def _copy_of(file: BinaryIO, stack: ExitStack) -> str:
     if is_pipe(file):
-        return _open_pipe(Pipe.from_file(file), stack)
-    if path := _path_of(file):
-        return _open_path(path, stack)
+        return stack.enter_context(_spooled(file))
     position = file.tell()
     file.seek(0)
-    copy = stack.enter_context(spooled(file))
+    copy = stack.enter_context(_spooled(file))
     file.seek(position)
-    return _open_path(copy, stack)
+    return copy
 
 
 def _path_of(file: BinaryIO) -> str | None:
     """A name that gives the same bytes as `file`, and so saves a copy."""
     raw = file.raw if isinstance(file, io.BufferedReader) else file
     with suppress(OSError):
-        if isinstance(raw, io.FileIO) and not isinstance(raw.name, int):
+        if isinstance(raw, io.FileIO) and raw.seekable() and not isinstance(raw.name, int):
             path = Path(os.fsdecode(raw.name)).absolute()
             return str(path) if os.path.samestat(path.stat(), os.fstat(raw.fileno())) else None
     return None
@@ -130,7 +153,7 @@ def _open_pipe(pipe: Pipe, stack: ExitStack) -> Audio:
         raise StemError("the file is empty")
     pipe.skip_tags()
     if _needs_seeking(pipe.peek(HEAD_BYTES)):
-        return _open_path(stack.enter_context(spooled(pipe)), stack)
+        return _open_path(stack.enter_context(_spooled(pipe)), stack)
     return _open_compressed(pipe, stack)
 
 

@@ -5,14 +5,14 @@ import re
 from .._writing.guard import Kind
 
 _STARTS = [
-    rb"[\d\s.,+-]*\Z",  # times, with places in the bar or Audacity's labels
+    rb"[\d\s.+-]*\Z",  # times, with places in the bar or Audacity's labels
     rb"time,position,bar\s",
-    rb'\{"file": "(?:[^"\\]|\\.)*", "bpm": ',
+    rb'\{"file": "(?:[^"\\]|\\.)*", "bpm": .*\s*\Z',  # more lines would be a library's results
     rb'\{\s*"(file_metadata|annotations)"',
     rb"<\?xml[^>]*>\s*<!DOCTYPE sonic-visualiser>",
     rb"MThd",
 ]
-BEATS = Kind("a file of beats", re.compile(b"|".join(_STARTS)).match)
+BEATS = Kind("a file of beats", re.compile(b"|".join(_STARTS)).match, head_bytes=1 << 24)
 
 # A WAV file without this mark may be someone's music.
 CLICKS_MARK = "stem-tempo clicks"

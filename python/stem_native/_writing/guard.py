@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from .._errors import StemError, describe
 
-HEAD_BYTES = 4096
-
 
 class Kind(NamedTuple):
-    """A kind of file, such as "a picture". `matches` is given a file's first `HEAD_BYTES`."""
+    """A kind of file, such as "a picture". `matches` is given a file's first `head_bytes`."""
 
     name: str
     matches: Callable[[bytes], object]
+    head_bytes: int = 4096
 
 
 def check_replaceable(path: str, kind: Kind) -> None:
@@ -33,7 +32,7 @@ def check_replaceable(path: str, kind: Kind) -> None:
         if not os.access(file, os.W_OK):
             raise StemError(f"{path}: the file is read-only")
         with file.open("rb") as old:
-            head = old.read(HEAD_BYTES)
+            head = old.read(kind.head_bytes)
     except (OSError, ValueError) as error:
         raise StemError(f"{path}: cannot write: {describe(error)}") from error
     if head and not kind.matches(head):
