@@ -180,6 +180,13 @@ def test_results_pair_with_labels_that_are_named_otherwise(folder):
     assert evaluate(root / "notes", results=[root / "r.csv"]).estimates["r"].tolist() == [61]
 
 
+def test_with_no_audio_a_folder_of_tempi_and_one_of_beats_are_the_same_recordings(folder):
+    files = {"tempo/gtzan_pop_00001.bpm": "60", "beats/gtzan_pop_00001.beats": BEATS}
+    root = folder(files | {"r.csv": "/music/pop.00001.au,61"})
+    found = evaluate(root, results=[root / "r.csv"])
+    assert (found.labels.tolist(), found.estimates["r"].tolist()) == ([60], [61])
+
+
 def test_a_label_given_twice_names_both_files_and_the_way_to_choose(folder):
     root = folder({"a.mp3": "", "v1/a.bpm": "70", "v2/a.bpm": "140"})
     with pytest.raises(StemError, match=r"v1.a\.bpm, .*v2.a\.bpm.*given twice.*--labels"):

@@ -11,7 +11,7 @@ from ...methods import NAMES
 from .annotation import Annotation, Entry, Problem
 from .names import Directory
 from .pairing import Role, by_name, match
-from .sources import find_table, read_file, read_sidecars
+from .sources import find_table, read_file, read_sidecars, without_kind
 
 PathLike = str | os.PathLike[str]
 
@@ -105,6 +105,8 @@ def read_collection(
     entries = sidecars if table is None else read_file(table, column, problems)
 
     matched, strays = match(entries, Directory(folder, files), Role("a label"), problems)
+    if table is None:
+        strays = [entry._replace(name=without_kind(entry.name)) for entry in strays]
     absent = by_name(strays, Role("a label"), problems)
     labelled = {name: said for name, said in (matched | absent).items() if said is not None}
     if table is None:

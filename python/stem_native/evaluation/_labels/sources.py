@@ -78,6 +78,12 @@ def find_table(folder: Path) -> Path | None:
     return tables[0] if tables else None
 
 
+def without_kind(name: str) -> str:
+    """`name` less any folder for one kind of file: "tempo/a" and "beats/a" are one recording."""
+    *folders, last = name.split("/")
+    return "/".join([*(folder for folder in folders if folder.lower() not in _READERS), last])
+
+
 def _may_be_anything(name: re.Match[str]) -> bool:
     """Whether a file's ending leaves it open that it is not about one recording."""
     return _READERS[name[2].lower()] is read_either or (name[3] or ".txt").lower() != ".txt"
