@@ -3,10 +3,9 @@
 import re
 from typing import NamedTuple
 
+from .._audio.mp3 import HEAD_BYTES, frame_bytes
+
 _SYNC = re.compile(rb"\xff(?=[\xe2\xe3\xf2\xf3\xfa\xfb].{2})", re.DOTALL)  # of layer III
-_RATES = (44100, 48000, 32000)  # in MPEG-1; MPEG-2 has half of each, and 2.5 a quarter
-_MPEG1_KILOBITS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
-_MPEG2_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 _XING_FIELD_BYTES = (4, 4, 100, 4)  # frames, bytes, index and quality, each if its flag is set
 _DELAY_AT, _CHECKSUM_AT = 21, 34  # from the start of the encoder's name
 
@@ -34,21 +33,11 @@ class Header(NamedTuple):
 def read_header(data: bytes) -> Header:
     """The header in `data`, which is the start of an MP3 after its tags, or its first frame."""
     for sync in _SYNC.finditer(data):
-        if length := _frame_bytes(data[sync.start() : sync.start() + 4]):
+        if length := frame_bytes(data[sync.start() : sync.start() + HEAD_BYTES]):
             end = sync.start() + length
             if end >= len(data) or _SYNC.match(data, end):  # or it only looked like a frame
                 return _parse(data[sync.start() : end])
     return Header()
-
-
-def _frame_bytes(start: bytes) -> int:
-    version, bit_rate, rate = start[1] >> 3 & 3, start[2] >> 4, start[2] >> 2 & 3
-    if bit_rate in (0, 15) or rate == 3:
-        return 0
-    is_mpeg1 = version == 3
-    kilobits = (_MPEG1_KILOBITS if is_mpeg1 else _MPEG2_KILOBITS)[bit_rate - 1]
-    hertz = _RATES[rate] // {3: 1, 2: 2, 0: 4}[version]
-    return (144_000 if is_mpeg1 else 72_000) * kilobits // hertz + (start[2] >> 1 & 1)
 
 
 def _parse(frame: bytes) -> Header:
