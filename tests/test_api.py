@@ -67,3 +67,8 @@ def test_settings_are_known_by_their_class_and_not_by_its_name():
     assert analyze(DRUMS, 44100, settings=child()).method == "stem"
     with pytest.raises(StemError, match="settings must be one of"):
         analyze(DRUMS, 44100, settings=namesake())
+
+
+def test_the_methods_and_evaluation_need_no_further_import():
+    used = modules_after("stem_native.methods.alonso.onsets; stem_native.evaluation.evaluate")
+    assert {"stem_native.methods.alonso", "stem_native.evaluation"} <= used

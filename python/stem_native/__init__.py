@@ -76,6 +76,7 @@ _LAZY = {
     "TrackerSettings": ".methods.tracker",
     "analyze_many": "._library",
     "clicks": "._notebook",
+    "evaluation": ".",
     "generalized_autocorrelation": ".methods.stem",
     "onset_strength": ".methods.stem",
     "plot": "._notebook",

@@ -48,7 +48,8 @@ class AnalysisJob:
     def fingerprint(self) -> dict[str, Any]:
         given: dict[str, Any] = {"start": 0.0}
         given |= {name: value for name, value in self.options.items() if value is not None}
-        module, settings = methods.select(given.pop("method", None), given.pop("settings", None))
+        method = methods.name_of(given.pop("method", None), given.get("settings"))
+        _, settings = methods.select(method, given.pop("settings", None))
         changed = {
             field.name: value
             for field in fields(settings)
@@ -58,7 +59,6 @@ class AnalysisJob:
             from hashlib import sha256
 
             changed["decoder"] = sha256(Path(changed["decoder"]).read_bytes()).hexdigest()
-        method = module.__name__.rpartition(".")[2].replace("_", "-")
         numbers = {name: float(value) for name, value in given.items()}
         return {"release": __version__, "method": method, **numbers, **changed}
 

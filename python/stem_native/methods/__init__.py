@@ -10,9 +10,10 @@ It reads `audio.blocks` once, and gives times from the first sample that it read
 import sys
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._errors import StemError, check_choice, quote
+from .._lazy import lazy_names
 
 __all__ = ["NAMES"]
 
@@ -27,6 +28,9 @@ _SETTINGS = {
 }
 NAMES = tuple(_SETTINGS)
 DEFAULT = "tracker"
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_names(__name__, {name.replace("-", "_"): "." for name in NAMES})
 
 
 def select(method: str | None, settings: object) -> tuple[ModuleType, Any]:
