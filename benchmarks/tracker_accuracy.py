@@ -25,26 +25,30 @@ MEASURES = (
     "bars_right",
     "no_tempo",
 )
-CONFIDENCE_EDGES = (0, 0.6, 0.8, 0.9, 1.001)
+CONFIDENCES = {
+    "confidence": "acc1",
+    "beat_confidence": "beats_right",
+    "bar_confidence": "bars_right",
+}
+CONFIDENCE_EDGES = (0, 0.5, 0.75, 0.9, 1.001)
 
 
 def print_confidence(
-    music: list[sets.Recording], tracker: System, args: argparse.Namespace
+    title: str, music: list[sets.Recording], tracker: System, args: argparse.Namespace
 ) -> None:
+    """For each range of each confidence: the share that is right, and of how many."""
     rows = results([recording.file for recording in music], "tracker", tracker, args.cache)
-    confidence = np.array([row["confidence"] for row in rows])
-    right = score(music, {"tracker": tracker}, args.cache).per_file["tracker"]["acc1"]
-    table = [
-        [
-            f"{low:.1f} to {high:.1f}",
-            inside.sum(),
-            f"{confidence[inside].mean():.2f}",
-            f"{100 * right[inside].mean():.1f}",
-        ]
-        for low, high in pairwise(CONFIDENCE_EDGES)
-        if (inside := (low <= confidence) & (confidence < high)).any()
-    ]
-    print_table("The tracker's confidence", ["confidence", "Recordings", "Mean", "acc1"], table)
+    scores = score(music, {"tracker": tracker}, args.cache).per_file["tracker"]
+    table = []
+    for name, measure in CONFIDENCES.items():
+        given = np.array([row[name] or 0 for row in rows])
+        known = ~np.isnan(right := scores[measure])
+        groups = [right[known & (a <= given) & (given < b)] for a, b in pairwise(CONFIDENCE_EDGES)]
+        table.append(
+            [name, *(f"{100 * g.mean():.0f} % of {len(g)}" if len(g) else "" for g in groups)]
+        )
+    ranges = [f"{low:g} to {min(high, 1):g}" for low, high in pairwise(CONFIDENCE_EDGES)]
+    print_table(f"The tracker's confidences on {title}", ["", *ranges], table)
 
 
 def main() -> None:
@@ -73,7 +77,9 @@ def main() -> None:
         print_table(f"{name}: {len(part)} recordings", ["", *MEASURES], rows)
     music = [recording for recording in everything if recording.bpm]
     if "tracker" in systems and music:
-        print_confidence(music, systems["tracker"], args)
+        print_confidence("all the music", music, systems["tracker"], args)
+        if "charts" in parts:
+            print_confidence("charts", parts["charts"], systems["tracker"], args)
 
 
 if __name__ == "__main__":

@@ -25,6 +25,8 @@ function(stem_configure target)
   endif()
 endfunction()
 
+include(tracker.cmake)
+
 add_library(stem_core STATIC
   src/dsp/downmix.cpp
   src/dsp/fft.cpp
@@ -41,13 +43,25 @@ add_library(stem_core STATIC
   src/percival/settings.cpp
   src/simd.cpp
   src/tracker/attacks.cpp
+  src/tracker/bar_network.cpp
   src/tracker/bars.cpp
-  src/tracker/curves.cpp
+  src/tracker/beat_features.cpp
+  src/tracker/confidence.cpp
   src/tracker/decoder.cpp
+  src/tracker/filters.cpp
+  src/tracker/grid.cpp
   src/tracker/line.cpp
+  src/tracker/live/announcer.cpp
+  src/tracker/live/bar_counter.cpp
+  src/tracker/live/causal_network.cpp
+  src/tracker/live/follower.cpp
+  src/tracker/live/pulse_filter.cpp
+  src/tracker/loop.cpp
   src/tracker/network.cpp
   src/tracker/path.cpp
+  src/tracker/pieces.cpp
   src/tracker/spectra.cpp
+  src/tracker/track.cpp
   src/tracker/tracker.cpp
   src/tracker/weights.cpp)
 add_library(stem::core ALIAS stem_core)
@@ -56,14 +70,8 @@ stem_configure(stem_core)
 target_include_directories(stem_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/compat>
+  $<BUILD_INTERFACE:${generated}>
   $<INSTALL_INTERFACE:include>)
-
-# The tracker's weights are embedded, as the 32-bit words of the little-endian file.
-set(weights "${PROJECT_SOURCE_DIR}/python/stem_native/methods/tracker/weights.f32")
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${weights}")
-file(READ "${weights}" words HEX)
-string(REGEX REPLACE "(..)(..)(..)(..)" "0x\\4\\3\\2\\1,\n" words "${words}")
-file(GENERATE OUTPUT tracker_weights.inc CONTENT "${words}")
 
 # The octave decoder's weights are embedded from the file that Python reads, as an initialiser.
 set(decoder "${PROJECT_SOURCE_DIR}/python/stem_native/methods/stem/octave_decoder.json")
@@ -82,7 +90,7 @@ function(stem_add_kernels level lanes)
   add_library(stem_${level} OBJECT src/kernels/table.cpp)
   stem_configure(stem_${level})
   stem_add_options(stem_${level} ${ARGN})
-  target_include_directories(stem_${level} PRIVATE include)
+  target_include_directories(stem_${level} PRIVATE include "${generated}")
   target_compile_definitions(stem_${level} PRIVATE STEM_KERNELS=${level}_kernels STEM_LANES=${lanes})
   target_sources(stem_core PRIVATE $<TARGET_OBJECTS:stem_${level}>)
 endfunction()
@@ -102,7 +110,8 @@ include(GNUInstallDirs)
 set(package "${CMAKE_INSTALL_LIBDIR}/cmake/stem")
 write_basic_package_version_file(stem-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(TARGETS stem_core EXPORT stem ARCHIVE COMPONENT core)
-install(DIRECTORY include/stem compat/stem DESTINATION include COMPONENT core)
+install(DIRECTORY include/stem compat/stem "${generated}/stem"
+  DESTINATION include COMPONENT core)
 install(EXPORT stem NAMESPACE stem:: FILE stem-config.cmake DESTINATION "${package}" COMPONENT core)
 install(FILES "${CMAKE_CURRENT_BINARY_DIR}/stem-config-version.cmake"
   DESTINATION "${package}" COMPONENT core)
@@ -110,7 +119,8 @@ install(FILES "${CMAKE_CURRENT_BINARY_DIR}/stem-config-version.cmake"
 if(STEM_PYTHON)
   find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
-  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp)
+  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp bindings/tracker.cpp)
+  target_include_directories(_core PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
   stem_configure(_core)
   target_link_libraries(_core PRIVATE stem::core)
   install(TARGETS _core DESTINATION stem_native COMPONENT python)

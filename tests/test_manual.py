@@ -23,7 +23,11 @@ def blocks(page, language):
 def commands():
     """Those in `sh` blocks, but for the ones that need a cluster or a sound card."""
     lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
-    lines = [line.removeprefix(".venv/bin/") for line in lines if "--scheduler" not in line]
+    lines = [
+        line.removeprefix(".venv/bin/")
+        for line in lines
+        if not re.search("--scheduler|--device", line)
+    ]
     return list(dict.fromkeys(line for line in lines if line.startswith("stem-tempo")))
 
 

@@ -1,115 +1,132 @@
-"""The clips to learn from: annotated recordings, split by artist group, and synthesised audio."""
+"""The clips to learn from, as spectra. They are made in shards, each of which is kept on disk."""
 
-import csv
-from collections.abc import Callable, Iterator
+import io
+import pickle
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+import av
 import numpy as np
-import scipy.signal
+import soxr
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 import stem_native
 
+from . import sets
 from .features import RATE, Floats, spectrogram
-from .synth import band, beatless, composer, machine
+from .synth import band, beatless, composer, machine, sampler
 
-RECORDED = ("gtzan", "songs", "spcup")
-SYNTHESISED = {"machine": 3600, "band": 900, "beatless": 400}
-GENRES = "blues classical country disco hiphop jazz metal pop reggae rock"
-GTZAN_GROUPS = (1, 2, 3, 5, 6, 7, 9)
+SYNTHESISED = {"machine": 1500, "band": 450, "twelve-eight": 300, "waltz": 300, "noise": 450}
+SHARD = 50
+# The other sets come as 16 kb/s Opus. These are learnt both ways, so that the codec tells nothing.
+NOT_OPUS = ("gtzan", "songs", "spcup")
+OPUS_SHARE = 0.2  # of the rendered and synthesised clips
 
 
 @dataclass
 class Clip:
-    name: str
-    spectra: Floats
+    spectra: NDArray[np.float16]
     beats: NDArray[np.float64]
     places: NDArray[np.int64]  # in the bar, from 1; 0 where they are not annotated
+    complete: bool = False  # whether there is surely no beat before the first or after the last
 
 
-def part_of(file: Path) -> str:
-    """Whether a recording is for "training", "validation" or "test". Its name alone decides."""
-    number = int(file.stem.replace("_", ".").rpartition(".")[2])
-    if file.parent.name == "gtzan":
-        # A run of ten clips tends to share an artist. Each genre gives one run to each part.
-        genre = GENRES.split().index(file.stem.partition(".")[0])
-        held_out = {GTZAN_GROUPS[genre % 7]: "test", GTZAN_GROUPS[(genre + 3) % 7]: "validation"}
-        return held_out.get(number // 10, "training")
-    return "test" if number % 4 == 2 else "validation" if number % 8 == 0 else "training"
+Corpus = dict[str, list[Clip]]
 
 
-def recordings(folder: Path, part: str) -> list[tuple[Path, float]]:
-    """The files of one data set that are in `part`, with their tempi."""
-    with (folder / "labels.csv").open() as labels:
-        rows = [(folder / row["file"], float(row["bpm"])) for row in csv.DictReader(labels)]
-    return [(file, bpm) for file, bpm in rows if part_of(file) == part]
+class Shard(NamedTuple):
+    source: str
+    first: int
 
 
-def annotation(file: Path) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """A recording's beats, and their places in the bar."""
-    rows = np.loadtxt(file.with_suffix(".beats"), ndmin=2)
-    return rows[:, 0], (rows[:, 1] if rows.shape[1] > 1 else np.zeros(len(rows))).astype(int)
-
-
-def recorded(folder: Path, part: str, cache: Path) -> list[Clip]:
-    files = [file for file, _ in recordings(folder, part)]
-    return _cached(cache / f"{folder.name}-{part}.npz", map(_read, files))
-
-
-def synthesised(kind: str, seed: int, sound_fonts: list[Path], cache: Path) -> list[Clip]:
-    rng = np.random.default_rng([seed, list(SYNTHESISED).index(kind)])
-    makers: dict[str, Callable[[], Iterator[Clip]]] = {
-        "machine": lambda: _machine_clips(seed),
-        "band": lambda: _band_clips(sound_fonts, rng),
-        "beatless": lambda: _beatless_clips(rng),
-    }
-    return _cached(cache / f"{kind}-{seed}.npz", makers[kind]())
-
-
-def _read(file: Path) -> Clip:
-    samples, rate = stem_native.load(file)
-    mono = scipy.signal.resample_poly(samples.mean(axis=0), RATE, rate)
-    return Clip(file.name, spectrogram(mono), *annotation(file))
-
-
-def _machine_clips(seed: int) -> Iterator[Clip]:
+def load(data: Path, cache: Path) -> Corpus:
+    """The training part of every set, and the synthesised clips."""
+    sizes = {name: len(sets.annotated(data, name, "training")) for name in sets.SETS} | SYNTHESISED
+    shards = [Shard(name, first) for name, size in sizes.items() for first in range(0, size, SHARD)]
+    corpus: Corpus = {name: [] for name in sizes}
     with ProcessPoolExecutor() as pool:
-        numbers = range(SYNTHESISED["machine"])
-        yield from pool.map(partial(_machine_clip, seed), numbers, chunksize=20)
+        for shard, file in zip(
+            shards, pool.map(partial(_stored, data, cache), shards), strict=True
+        ):
+            corpus[shard.source] += pickle.loads(file.read_bytes())
+    return corpus
 
 
-def _machine_clip(seed: int, number: int) -> Clip:
-    rng = np.random.default_rng([seed, 0, number])
-    piece = composer.compose(rng, machine=True)
-    samples = machine.play(piece, rng).astype(np.float32)
-    return Clip(f"machine {number}", spectrogram(samples), piece.beats, piece.places)
-
-
-def _band_clips(sound_fonts: list[Path], rng: np.random.Generator) -> Iterator[Clip]:
-    for batch in range(SYNTHESISED["band"] // 50):
-        pieces = [composer.compose(rng, machine=False) for _ in range(50)]
-        audio = band.play(pieces, sound_fonts[batch % len(sound_fonts)], rng)
-        for i, (piece, samples) in enumerate(zip(pieces, audio, strict=True)):
-            yield Clip(f"band {batch}.{i}", spectrogram(samples), piece.beats, piece.places)
-
-
-def _beatless_clips(rng: np.random.Generator) -> Iterator[Clip]:
-    for i in range(SYNTHESISED["beatless"]):
-        samples = beatless.sound(rng).astype(np.float32)
-        yield Clip(f"beatless {i}", spectrogram(samples), np.empty(0), np.empty(0, int))
-
-
-def _cached(file: Path, clips: Iterator[Clip]) -> list[Clip]:
-    """The clips stored in `file`. `clips` is consumed only if it is not there yet."""
-    fields = ("spectra", "beats", "places")
+def _stored(data: Path, cache: Path, shard: Shard) -> Path:
+    file = cache / "spectra" / f"{shard.source}-{shard.first}.pickle"
     if not file.exists():
-        arrays = {f"{c.name}/{field}": getattr(c, field) for c in clips for field in fields}
+        rng = np.random.default_rng([shard.first, *shard.source.encode()])
+        if shard.source in SYNTHESISED:
+            clips = _synthesised(shard, rng)
+        else:
+            recordings = sets.annotated(data, shard.source, "training")[shard.first :][:SHARD]
+            make = _performed if shard.source in sets.PLAYED else _recorded
+            clips = make(shard, recordings, rng)
         file.parent.mkdir(parents=True, exist_ok=True)
-        np.savez(file.with_suffix(".part.npz"), **arrays)
-        file.with_suffix(".part.npz").rename(file)
-    with np.load(file) as stored:
-        names = dict.fromkeys(key.partition("/")[0] for key in stored)
-        return [Clip(name, *(stored[f"{name}/{field}"] for field in fields)) for name in names]
+        file.with_suffix(".part").write_bytes(pickle.dumps(list(clips)))
+        file.with_suffix(".part").replace(file)
+    return file
+
+
+def _recorded(shard: Shard, recordings: list[sets.Recording], _: Generator) -> Iterator[Clip]:
+    for recording in recordings:
+        samples, rate = stem_native.load(recording.file)
+        mono = soxr.resample(samples.mean(axis=0), rate, RATE, "MQ")
+        for version in (mono, _through_opus(mono)) if shard.source in NOT_OPUS else (mono,):
+            yield Clip(_spectra(version), recording.beats, recording.places)
+
+
+def _performed(shard: Shard, recordings: list[sets.Recording], rng: Generator) -> Iterator[Clip]:
+    """Each performance as written, and again on other instruments from another sound font."""
+    takes = [sampler.read(recording.file, recording.span[1] + 1) for recording in recordings]
+    others = [band.rearranged(take, rng) for take in takes]
+    other_font = sampler.SOUND_FONTS[1 + shard.first // SHARD % 2]
+    for versions, font in ((takes, sampler.SOUND_FONTS[0]), (others, other_font)):
+        for recording, samples in zip(recordings, sampler.play(versions, font, RATE), strict=True):
+            yield Clip(_spectra(_perhaps_opus(samples, rng)), recording.beats, recording.places)
+
+
+def _synthesised(shard: Shard, rng: Generator) -> Iterator[Clip]:
+    if shard.source == "noise":
+        for _ in range(SHARD):
+            samples = _perhaps_opus(beatless.sound(rng), rng)
+            yield Clip(_spectra(samples), np.empty(0), np.empty(0, int))
+        return
+    style = shard.source if shard.source in composer.TEMPO_RANGES else ""
+    by_machine = shard.first // SHARD % 3 > 0 if style else shard.source == "machine"
+    pieces = [composer.compose(rng, machine=by_machine, style=style) for _ in range(SHARD)]
+    if by_machine:
+        audio = [machine.play(piece, rng) for piece in pieces]
+    else:
+        font = sampler.SOUND_FONTS[shard.first // SHARD % 2]
+        audio = sampler.play([band.take(piece, rng) for piece in pieces], font, RATE)
+    for piece, samples in zip(pieces, audio, strict=True):
+        yield Clip(_spectra(_perhaps_opus(samples, rng)), piece.beats, piece.places, complete=True)
+
+
+def _spectra(samples: Floats) -> NDArray[np.float16]:
+    spectra = spectrogram(samples)
+    return (spectra * (3e4 / (spectra.max() + 1e-20))).astype(np.float16)
+
+
+def _perhaps_opus(samples: Floats, rng: Generator) -> Floats:
+    return _through_opus(samples) if rng.random() < OPUS_SHARE else samples
+
+
+def _through_opus(samples: Floats) -> Floats:
+    rate = 16000
+    scaled = (samples * (0.8 / (np.abs(samples).max() + 1e-20))).astype(np.float32)
+    frame = av.AudioFrame.from_ndarray(soxr.resample(scaled, RATE, rate)[None], "flt", "mono")
+    frame.sample_rate, frame.pts = rate, 0
+    with av.open(file := io.BytesIO(), "w", "ogg") as container:
+        options = {"b": "16000", "compression_level": "2"}
+        stream = container.add_stream("libopus", rate, options, layout="mono", format="flt")
+        container.mux([*stream.encode(frame), *stream.encode()])
+    with av.open(io.BytesIO(file.getvalue())) as container:
+        decoded = np.concatenate([part.to_ndarray()[0] for part in container.decode(audio=0)])
+    return soxr.resample(decoded, 48000, RATE, "MQ")

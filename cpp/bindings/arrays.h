@@ -8,6 +8,7 @@
 
 #include "stem/dsp/downmix.h"
 #include "stem/error.h"
+#include "stem/local_tempo.h"
 
 namespace stem::bindings {
 
@@ -27,6 +28,12 @@ py::array_t<T> to_array(const std::vector<T>& values) {
 template <class T>
 std::vector<T> to_vector(const Contiguous<T>& values) {
   return {values.data(), values.data() + values.size()};
+}
+
+inline py::array to_rows(const std::vector<LocalTempo>& points) {
+  std::vector<double> values;
+  for (const auto& [time, bpm] : points) values.insert(values.end(), {time, bpm});
+  return to_array(values).reshape({-1, 2});
 }
 
 // An array of shape (channels, n) as the core reads it, in place.

@@ -2,48 +2,13 @@
 
 #include <pybind11/pybind11.h>
 
-#include <mutex>
-
-#include "arrays.h"
+#include "shared.h"
 #include "stem/percival/beats.h"
 #include "stem/percival/chain.h"
-#include "stem/tracker/tracker.h"
+#include "tracker.h"
 
 namespace stem::bindings {
 namespace {
-
-template <class Work>
-auto without_gil(Work work) {
-  const py::gil_scoped_release released;
-  return work();
-}
-
-// A streaming stage that Python threads may share. The lock is taken only without the GIL.
-template <class Stage>
-class Shared {
- public:
-  // The kernels are chosen under the GIL, since Python may be changing the environment.
-  template <class... Options>
-  Shared(int sample_rate, int channels, const Options&... options)
-      : channels_(channels), stage_([&, &kernels = select_kernels()] {
-          return without_gil([&] { return Stage(sample_rate, channels, options..., kernels); });
-        }()) {}
-
-  Block block(const Strided& samples) const { return {samples, channels_}; }
-
-  template <class Work>
-  auto run(Work work) {
-    return without_gil([&] {
-      const std::lock_guard<std::mutex> lock(mutex_);
-      return work(stage_);
-    });
-  }
-
- private:
-  int channels_;
-  Stage stage_;
-  std::mutex mutex_;
-};
 
 Settings to_settings(const py::handle& from) {
   Settings settings;
@@ -87,12 +52,6 @@ void bind_mono(py::module_& module) {
       .def("finish", [](Shared<Mono>& self) {
         return collect(self, [](Mono& mono, auto& sink) { mono.finish(sink); });
       });
-}
-
-template <class Stage>
-void push(Shared<Stage>& self, const Strided& samples) {
-  const Block block = self.block(samples);
-  self.run([&](Stage& stage) { stage.push(block.view()); });
 }
 
 void bind_chain(py::module_& module) {
@@ -149,12 +108,6 @@ py::array_t<int> window_lags(const Contiguous<float>& onsets, const py::handle& 
   return to_array(windows.lags);
 }
 
-py::array to_rows(const std::vector<LocalTempo>& points) {
-  std::vector<double> values;
-  for (const auto& [time, bpm] : points) values.insert(values.end(), {time, bpm});
-  return to_array(values).reshape({-1, 2});
-}
-
 py::tuple beats(const Contiguous<float>& onsets, const Contiguous<int>& lags, double bpm,
                 const py::handle& from) {
   const Settings settings = to_settings(from);
@@ -164,41 +117,6 @@ py::tuple beats(const Contiguous<float>& onsets, const Contiguous<int>& lags, do
 }
 
 // Under the names of Analysis.
-py::dict to_dict(const tracker::Result& result) {
-  using namespace py::literals;
-  if (!result.bpm) return py::dict("reason"_a = result.reason);
-  py::list candidates;
-  for (const auto& [bpm, strength] : result.candidates) {
-    const py::object phase = candidates.empty() ? py::cast(result.beats[0]) : py::none();
-    candidates.append(py::make_tuple(bpm, strength, phase));
-  }
-  std::vector<double> downbeats;
-  for (std::size_t i = 0; i < result.beats.size(); ++i) {
-    if (result.places[i].beat == 0) downbeats.push_back(result.beats[i]);
-  }
-  return py::dict("bpm"_a = *result.bpm, "confidence"_a = result.confidence,
-                  "candidates"_a = candidates, "beats"_a = to_array(result.beats),
-                  "downbeats"_a = to_array(downbeats), "beats_per_bar"_a = result.beats_per_bar,
-                  "subdivision"_a = result.subdivision, "steady"_a = result.steady,
-                  "tempo_curve"_a = to_rows(result.tempo_curve), "grid"_a = to_rows(result.grid));
-}
-
-void bind_tracker(py::module_& module) {
-  using Self = Shared<tracker::Tracker>;
-  py::class_<Self>(module, "Tracker")
-      .def(py::init([](int rate, int channels, const py::handle& from) {
-        tracker::Settings settings;
-        settings.bar_lengths = to_vector(from.attr("bar_lengths").cast<Contiguous<int>>());
-        if (!from.attr("steady").is_none()) settings.steady = from.attr("steady").cast<bool>();
-        return std::make_unique<Self>(rate, channels, settings);
-      }))
-      .def("push", push<tracker::Tracker>)
-      .def("finish", [](Self& self, double min_bpm, double max_bpm, double hint) {
-        return to_dict(
-            self.run([&](auto& stage) { return stage.finish({min_bpm, max_bpm, hint}); }));
-      });
-}
-
 void raise_as_stem_error(std::exception_ptr thrown) {
   try {
     if (thrown) std::rethrow_exception(thrown);

@@ -10,7 +10,7 @@
 from typing import TYPE_CHECKING
 
 from ._analysis import Analysis, Candidate
-from ._api import analyze, tempo
+from ._api import activations, analyze, tempo
 from ._audio import load
 from ._errors import StemError
 from ._lazy import lazy_names
@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from ._library import analyze_many
     from ._notebook import clicks, plot, save
     from ._rhythm import Rhythm, rhythm, similar
+    from .methods._stream import Stream
     from .methods.alonso import AlonsoSettings
     from .methods.beat_histogram import BeatHistogramSettings
     from .methods.committee import CommitteeSettings
     from .methods.peeters import PeetersSettings
     from .methods.stem import (
         StemSettings,
-        Stream,
         generalized_autocorrelation,
         onset_strength,
         pulse_scores,
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     )
     from .methods.tracker import TrackerSettings
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AlonsoSettings",
@@ -48,6 +48,7 @@ __all__ = [
     "StemSettings",
     "Stream",
     "TrackerSettings",
+    "activations",
     "analyze",
     "analyze_many",
     "clicks",
@@ -72,7 +73,7 @@ _LAZY = {
     "PeetersSettings": ".methods.peeters",
     "Rhythm": "._rhythm",
     "StemSettings": ".methods.stem",
-    "Stream": ".methods.stem",
+    "Stream": ".methods._stream",
     "TrackerSettings": ".methods.tracker",
     "analyze_many": "._library",
     "clicks": "._notebook",

@@ -1,4 +1,4 @@
-"""`analyze` and `tempo`: open the audio, run a method on it, and place the result in time."""
+"""`analyze` and its kin: open the audio, run a method on it, and place the result in time."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from . import methods
 from ._analysis import Analysis
 from ._audio import Audio, Source, open_audio
 from ._levels import Preference
+from .methods.tracker._activations import Activations
 
 
 def analyze(
@@ -56,6 +57,19 @@ def analyze(
 def tempo(source: Source, sample_rate: float | None = None, **options: Any) -> float | None:
     """The tempo in beats a minute, or `None` where there is none. Takes `analyze`'s arguments."""
     return analyze(source, sample_rate, **options).bpm
+
+
+def activations(source: Source, sample_rate: float | None = None) -> Activations:
+    """The tracker's probabilities of a beat and of a downbeat, for a decoder of your own.
+
+    `source` and `sample_rate` are as for `analyze`. Digital silence gives empty arrays.
+
+    Example:
+        >>> times, beat, downbeat = activations("song.mp3")  # doctest: +SKIP
+    """
+    with open_audio(source, sample_rate) as audio:
+        found: Activations = methods.select("tracker", None)[0].activations(audio)
+    return found
 
 
 def run(

@@ -10,6 +10,7 @@ from .methods.tracker import TrackerSettings
 
 _Floats = NDArray[np.float32]
 _Integers = NDArray[np.int32]
+_Beat = tuple[float, float, int, int]  # time, tempo, place in the bar from 0, and the bar's length
 
 def simd_levels() -> list[str]:
     """The levels that this CPU runs, slowest first. Each new stage reads STEM_NATIVE_SIMD."""
@@ -41,6 +42,29 @@ class Tracker:
     def push(self, block: _Floats, /) -> None: ...
     def finish(self, min_bpm: float, max_bpm: float, hint: float, /) -> dict[str, Any]:
         """What it found, under the names of `Analysis`. An argument of 0 is not set."""
+    def hear(self) -> Heard:
+        """End the audio and run the network, in place of `finish`."""
+
+class Heard:
+    def activations(self) -> tuple[float, _Floats, _Floats]:
+        """The first frame's time, and each frame's probability of a beat and of a downbeat."""
+    def decode(
+        self, settings: TrackerSettings, tuning: dict[str, Any], /
+    ) -> tuple[dict[str, Any], list[float]]:
+        """For training: the result with some constants changed, and the confidences' signs."""
+
+class Follower:
+    """The live tracker, from blocks of shape (channels, n)."""
+
+    def __init__(self, sample_rate: int, channels: int, settings: TrackerSettings, /) -> None: ...
+    def push(self, block: _Floats, /) -> list[_Beat]: ...
+    def outlook(self) -> tuple[float, _Beat] | None:
+        """The confidence and the coming beat, while music plays."""
+
+def announce(
+    outputs: NDArray[np.int16], delay: float, settings: TrackerSettings, tuning: dict[str, Any], /
+) -> list[_Beat]:
+    """For training: a follower's beats from its network's outputs, with some constants changed."""
 
 def onset_strength(mono: _Floats, settings: StemSettings, /) -> _Floats: ...
 def autocorrelation(window: _Floats, settings: StemSettings, /) -> _Floats: ...

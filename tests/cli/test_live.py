@@ -1,9 +1,12 @@
 import json
+import socket
 
 import numpy as np
 import pytest
+from pythonosc.osc_message import OscMessage
 
 from media import encode
+from methods.tracker import music
 from signals import RATE, drums
 from stem_native._audio.live import ENCODINGS
 
@@ -42,3 +45,44 @@ def test_raw_audio_is_never_guessed_at(command, tmp_path):
 
 def test_the_demo(command):
     assert float(command("live", "--demo").out.split()[-2]) == pytest.approx(124, abs=0.5)
+
+
+@pytest.fixture
+def waltz_file(tmp_path):
+    samples, downbeats = music.song(120, 3, seconds=20)
+    (tmp_path / "waltz").write_bytes(encode(samples, "wav", "pcm_s16le", piped=True))
+    return downbeats
+
+
+def test_beats_are_printed_with_their_places(command, waltz_file):
+    rows = [
+        json.loads(line)
+        for line in command("live", "waltz", "--beats", "-f", "json").out.splitlines()
+    ]
+    late = [row for row in rows if row["time"] > 10.5]
+    assert [row["beat"] for row in late] == [1, 2, 3] * 6 + [1]
+    assert [row["time"] for row in late[::3]] == pytest.approx(waltz_file[7:], abs=0.03)
+    assert all(0.5 < row["confidence"] <= 1 for row in late)
+    clock, _, _, place = command("live", "waltz", "--beats").out.splitlines()[-1].split()
+    assert (clock[:9], place) == ("0:00:19.7", "1/3")
+    assert command("live", "waltz", "--beats", "--method", "stem").status == 2
+
+
+def test_osc_carries_each_beat_and_tempo(command, waltz_file):
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        receiver.settimeout(10)
+        target = f"127.0.0.1:{receiver.getsockname()[1]}"
+        beats = len(command("live", "waltz", "--beats", "--osc", target).out.splitlines())
+        messages = [OscMessage(receiver.recv(100)) for _ in range(beats + 20)]
+    sent = {"/stem/beat": [], "/stem/tempo": []}
+    for message in messages:
+        sent[message.address].append(message.params)
+    assert len(sent["/stem/tempo"]) == 20
+    assert sent["/stem/tempo"][-1][0] == pytest.approx(120, abs=0.5)
+    assert sent["/stem/beat"][-1] == pytest.approx([1, 3, 120], abs=0.5)
+
+
+@pytest.mark.parametrize("target", ["9000", "127.0.0.1", "127.0.0.1:0", "127.0.0.1:70000"])
+def test_a_bad_osc_address_is_refused(command, target):
+    assert command("live", "--demo", "--osc", target).status == 2

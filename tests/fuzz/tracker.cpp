@@ -32,7 +32,9 @@ void check(const tracker::Result& result, double duration) {
   REQUIRE(result.bpm.has_value() == result.reason.empty());
   if (!result.bpm) return;
   REQUIRE(std::isfinite(*result.bpm) && *result.bpm > 0);
-  REQUIRE(result.confidence >= 0 && result.confidence <= 1);
+  for (const double chance : {result.confidence, result.beat_confidence, result.bar_confidence}) {
+    REQUIRE(chance >= 0 && chance <= 1);
+  }
   REQUIRE(!result.candidates.empty() && result.candidates[0].bpm == *result.bpm);
   for (const auto& [bpm, strength] : result.candidates) {
     REQUIRE(bpm > 0 && strength >= 0 && strength <= 1);
@@ -78,6 +80,13 @@ void run(Choices choose) {
   if (choose.one_in(3)) {
     audio.push_in_blocks(choose, *split, [] {});
     REQUIRE(testing::digest(split->finish(preference)) == testing::digest(result));
+  }
+  if (choose.one_in(3)) {
+    tracker::Follower follower(rate, channels, settings);
+    audio.push_in_blocks(choose, follower, [&] {
+      const auto outlook = follower.outlook();
+      REQUIRE(!outlook || (std::isfinite(outlook->coming.time) && outlook->coming.bpm > 0));
+    });
   }
 }
 

@@ -12,7 +12,7 @@ from stem_native import _plugin
 BLOCK = 256  # the size that the plugins ask for
 OUTPUTS = {
     "stem": ["tempo", "beats", "tempo-curve", "candidates", "onsets", "tempogram"],
-    "tracker": ["tempo", "beats", "bars", "tempo-curve"],
+    "tracker": ["tempo", "beats", "bars", "tempo-curve", "activations"],
 }
 
 

@@ -77,13 +77,14 @@ inline std::string analyse(const Case& c) {
   tracker::Tracker tracker(c.rate, c.channels);
   tracker.push(view);
   const tracker::Result result = tracker.finish();
+  const auto announced = tracker::Follower(c.rate, c.channels).push(view);
 
   // Two empty results would agree, and prove nothing.
-  if (beats.times.empty() || result.beats.empty()) {
+  if (beats.times.empty() || result.beats.empty() || announced.empty()) {
     throw std::runtime_error(std::string("no beats were found in the case ") + c.name);
   }
   return std::string(c.name) + " stem " + std::to_string(digest(output, beats)) + " tracker " +
-         std::to_string(digest(result));
+         std::to_string(digest(result)) + " live " + std::to_string(digest(announced));
 }
 
 }  // namespace stem::testing

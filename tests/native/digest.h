@@ -7,6 +7,7 @@
 
 #include "stem/percival/beats.h"
 #include "stem/percival/chain.h"
+#include "stem/tracker/follower.h"
 #include "stem/tracker/tracker.h"
 
 namespace stem::testing {
@@ -50,8 +51,12 @@ inline std::uint64_t digest(const tracker::Result& result) {
   return Digest()
       .add(result.bpm.value_or(0), result.confidence, result.candidates, result.beats)
       .add(result.places, result.beats_per_bar, result.subdivision, result.steady)
-      .add(result.tempo_curve, result.grid)
+      .add(result.tempo_curve, result.grid, result.beat_confidence, result.bar_confidence)
       .value();
+}
+
+inline std::uint64_t digest(const std::vector<tracker::Announced>& beats) {
+  return Digest().add(beats).value();
 }
 
 }  // namespace stem::testing

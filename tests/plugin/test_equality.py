@@ -74,6 +74,10 @@ def test_every_output_is_pythons(run, plugin, rate, channels, block):
     if plugin == "stem":
         onsets = stem_native.onset_strength(padded(samples, block), rate)
         assert values(features["onsets"]).tobytes() == onsets.tobytes()
+    else:
+        times, *both = stem_native.activations(padded(samples, block), rate)
+        assert values(features["activations"]).tobytes() == np.column_stack(both).tobytes()
+        assert_times(features["activations"], times)
 
 
 @pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (22050, 6), (37123, 1), (192000, 2)])

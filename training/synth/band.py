@@ -1,16 +1,11 @@
-"""Sampled instruments, through FluidSynth and a General MIDI sound font."""
-
-import subprocess
-import tempfile
-from pathlib import Path
+"""Sampled instruments for a composed piece, or other ones for a performance."""
 
 import mido
 import numpy as np
-import soundfile
 from numpy.random import Generator
 
-from ..features import RATE, Floats
-from .score import SECONDS, Piece
+from .sampler import REVERB, VOLUME, Take, control
+from .score import HAT, OPEN_HAT, SECONDS, Piece
 
 CHANNELS = {"bass": 0, "chords": 1, "lead": 2, "drums": 9}
 PROGRAMS = {
@@ -19,47 +14,43 @@ PROGRAMS = {
     "lead": (0, 0, 11, 22, 24, 26, 30, 40, 41, 42, 52, 53, 56, 60, 65, 68, 71, 73, 80, 104, 107),
     "drums": (0, 0, 8, 16, 24, 25, 32, 40),
 }
-SLOT = SECONDS + 1  # pieces are rendered end to end, since loading the font is slow
-TICKS_PER_SECOND = 960  # at MIDI's default tempo and resolution
-VOLUME, REVERB, ALL_SOUND_OFF = 7, 91, 120
+HAT_EDGES = {22: HAT, 26: OPEN_HAT}  # keys of electronic kits that General MIDI leaves silent
 
 
-def play(pieces: list[Piece], sound_font: Path, rng: Generator) -> list[Floats]:
-    events = [
-        (round((i * SLOT + seconds) * TICKS_PER_SECOND), message)
-        for i, piece in enumerate(pieces)
-        for seconds, message in _events(piece, rng)
-    ]
-    track, now = mido.MidiTrack(), 0
-    for tick, message in sorted(events, key=lambda event: event[0]):
-        track.append(message.copy(time=tick - now, skip_checks=True))
-        now = tick
-    with tempfile.TemporaryDirectory() as folder:
-        midi, wave = Path(folder, "band.mid"), Path(folder, "band.wav")
-        mido.MidiFile(tracks=[track]).save(midi)
-        options = ["-niq", "-C0", "-r", str(RATE), "-O", "float", "-o", "synth.polyphony=48"]
-        subprocess.run(["fluidsynth", *options, "-F", wave, sound_font, midi], check=True)
-        mono = soundfile.read(wave, dtype="float32")[0] @ np.ones(2, np.float32)
-    return [mono[round(i * SLOT * RATE) :][: round(SECONDS * RATE)] for i in range(len(pieces))]
-
-
-def _events(piece: Piece, rng: Generator) -> list[tuple[float, mido.Message]]:
-    events = []
-    reverb = int(rng.integers(128))
-    for part, channel in CHANNELS.items():
-        program = int(rng.choice(PROGRAMS[part]))
-        events.append((0.0, mido.Message("program_change", channel=channel, program=program)))
-        controls = (
-            (0, VOLUME, int(rng.integers(70, 128))),
-            (0, REVERB, reverb),
-            (SECONDS + 0.1, ALL_SOUND_OFF, 0),
-        )
-        for seconds, control, value in controls:
-            message = mido.Message("control_change", channel=channel, control=control, value=value)
-            events.append((seconds, message))
+def take(piece: Piece, rng: Generator) -> Take:
+    events = _instruments({channel: part for part, channel in CHANNELS.items()}, rng)
     for note in piece.notes:
         key = {"channel": CHANNELS[note.part], "note": note.pitch}
         velocity = int(np.clip(note.strength * 115 + rng.normal(0, 5), 1, 127))
         events.append((note.start, mido.Message("note_on", **key, velocity=velocity)))
         events.append((note.start + note.length, mido.Message("note_off", **key)))
-    return events
+    return Take(events, SECONDS)
+
+
+def rearranged(performance: Take, rng: Generator) -> Take:
+    """The same notes on other instruments. Of several channels, the first is the tune."""
+    channels = sorted({message.channel for _, message in performance.events})
+    parts = dict.fromkeys(channels, "chords")
+    if len(channels) > 1:
+        parts[channels[0]] = "lead"
+    events = _instruments(parts | {CHANNELS["drums"]: "drums"}, rng)
+    for seconds, message in performance.events:
+        if message.channel == CHANNELS["drums"] and getattr(message, "note", 0) in HAT_EDGES:
+            events.append((seconds, message.copy(note=HAT_EDGES[message.note])))
+        elif message.type != "program_change":
+            events.append((seconds, message))
+    return Take(events, performance.seconds)
+
+
+def _instruments(parts: dict[int, str], rng: Generator) -> list[tuple[float, mido.Message]]:
+    messages = []
+    reverb = rng.integers(128)
+    for channel, part in parts.items():
+        messages += [
+            mido.Message(
+                "program_change", channel=channel, program=int(rng.choice(PROGRAMS[part]))
+            ),
+            control(channel, VOLUME, rng.integers(70, 128)),
+            control(channel, REVERB, reverb),
+        ]
+    return [(0.0, message) for message in messages]

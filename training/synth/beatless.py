@@ -1,11 +1,13 @@
-"""Sounds with no beat: held tones, noise, scattered taps and speech."""
+"""Sounds with no beat: held tones, noise, scattered taps, engines, tremolos and speech."""
 
 import io
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import scipy.signal
 import soundfile
+import soxr
 from numpy.random import Generator
 
 from ..features import RATE
@@ -13,6 +15,7 @@ from .machine import Sound, between
 from .score import SECONDS
 
 LENGTH = round(SECONDS * RATE)
+PROMPTS = Path("/usr/share/asterisk/sounds")
 VOICES = ("en", "en-us", "en+f3", "en-us+f2", "en+m3", "de", "fr", "es+f4", "it+m7", "en+klatt")
 WORDS = (
     "the a of and to in is it that was for on are with they be at one have this from by but some "
@@ -25,8 +28,8 @@ WORDS = (
 
 
 def sound(rng: Generator) -> Sound:
-    kind = rng.choice(4, p=(0.27, 0.2, 0.08, 0.45))
-    out = (_tones, _noise, _taps, _speech)[kind](rng)
+    kinds = (_tones, _noise, _taps, _engine, _tremolo, _espeak, _prompts)
+    out = kinds[rng.choice(len(kinds), p=(0.14, 0.1, 0.14, 0.12, 0.12, 0.1, 0.28))](rng)
     out /= np.sqrt(np.mean(out**2)) + 1e-9
     if rng.random() < 0.4:
         out += _noise(rng) * between(rng, 1e-4, 0.2)
@@ -72,13 +75,53 @@ def _taps(rng: Generator) -> Sound:
     return out
 
 
-def _speech(rng: Generator) -> Sound:
+def _wander(rng: Generator, depth: float, points: int) -> Sound:
+    """A factor that moves slowly about 1."""
+    levels = rng.normal(0, depth, points)
+    return np.exp(np.interp(np.arange(LENGTH), np.linspace(0, LENGTH, points), levels))
+
+
+def _engine(rng: Generator) -> Sound:
+    """Firings too fast to count, at a speed that wanders."""
+    speed = _wander(rng, between(rng, 0.02, 0.5), rng.integers(4, 30))
+    firings = np.diff(np.floor(np.cumsum(between(rng, 14, 220) * speed / RATE)), prepend=0)
+    firings *= speed * rng.lognormal(0, rng.uniform(0, 0.5), LENGTH)
+    bang = _noise(rng)[:1000] * np.exp(-np.arange(1000) / between(rng, 20, 300))
+    out: Sound = scipy.signal.fftconvolve(firings, bang)[:LENGTH]
+    return out / out.std() + _noise(rng) * speed * rng.uniform(0, 0.7)
+
+
+def _tremolo(rng: Generator) -> Sound:
+    """A held sound under a tremolo whose rate sweeps, by an octave or more."""
+    slow = between(rng, 0.7, 5)
+    ends = rng.permutation([slow, slow * between(rng, 2, 10)])
+    turns = np.cumsum(np.geomspace(*ends, LENGTH)) / RATE % 1
+    shape = (1 - turns, np.sin(np.pi * turns), turns < 0.5)[rng.choice(3, p=(0.5, 0.3, 0.2))]
+    out: Sound = (_tones if rng.random() < 0.8 else _noise)(rng) * shape ** rng.uniform(1, 3)
+    return out
+
+
+def _prompts(rng: Generator) -> Sound:
+    """Recorded telephone prompts by one speaker, end to end."""
+    speaker = rng.choice(sorted(PROMPTS.glob("*_*_*_*")))
+    # The longer files are sentences. The shorter ones include beeps.
+    files = sorted(file for file in speaker.glob("*.wav") if file.stat().st_size > 40_000)
+    parts = [soundfile.read(file) for file in rng.choice(files, 7)]
+    rate = parts[0][1] * rng.uniform(0.85, 1.2)
+    return _in_a_room(soxr.resample(np.concatenate([x for x, _ in parts]), rate, RATE), rng)
+
+
+def _espeak(rng: Generator) -> Sound:
     marks = rng.choice(["", ",", "."], 80, p=(0.86, 0.06, 0.08))
     text = " ".join(rng.choice(WORDS.split()) + mark for mark in marks)
     style = ["-v", rng.choice(VOICES), "-s", rng.integers(120, 210), "-p", rng.integers(25, 80)]
     command = ["espeak-ng", "--stdout", *map(str, style), text]
     wave = subprocess.run(command, capture_output=True, check=True).stdout
-    out: Sound = np.resize(soundfile.read(io.BytesIO(wave))[0], LENGTH)  # eSpeak's rate is RATE
+    return _in_a_room(soundfile.read(io.BytesIO(wave))[0], rng)  # eSpeak's rate is RATE
+
+
+def _in_a_room(speech: Sound, rng: Generator) -> Sound:
+    out = np.resize(speech, LENGTH)
     if rng.random() < 0.5:
         room = rng.normal(0, between(rng, 0.003, 0.04), 8000) * np.exp(-np.arange(8000) / 1500)
         out += scipy.signal.fftconvolve(out, room)[:LENGTH]

@@ -23,14 +23,16 @@ TEMPO_RANGES = {
     "odd": (80, 190),
     "no drums": (60, 165),
     "distracted": (80, 170),
+    "twelve-eight": (42, 85),
 }
-MACHINE_SHARES = (0.1, 0.2, 0.04, 0.05, 0.09, 0.08, 0.02, 0.02, 0.4)
-BAND_SHARES = (0.01, 0.14, 0.03, 0.03, 0.07, 0.12, 0.1, 0.5, 0)
+MACHINE_SHARES = (0.17, 0.2, 0.04, 0.05, 0.08, 0.08, 0.03, 0.02, 0.27, 0.06)
+BAND_SHARES = (0.02, 0.14, 0.03, 0.03, 0.04, 0.24, 0.1, 0.33, 0, 0.07)
 
 
-def compose(rng: Generator, *, machine: bool) -> Piece:
+def compose(rng: Generator, *, machine: bool, style: str = "") -> Piece:
     """A piece for a drum machine and synthesisers, or else for a band."""
-    style = str(rng.choice(list(TEMPO_RANGES), p=MACHINE_SHARES if machine else BAND_SHARES))
+    shares = MACHINE_SHARES if machine else BAND_SHARES
+    style = style or str(rng.choice(list(TEMPO_RANGES), p=shares))
     metre = _metre(style, rng)
     if style == "metronome":
         return perform(list(_metronome(metre, rng)), metre, 0, rng)
@@ -44,6 +46,7 @@ def compose(rng: Generator, *, machine: bool) -> Piece:
     else:
         parts = [part for part in parts if rng.random() < (0.25 if machine else 0.75)]
         parts += [_riff] * (rng.random() < 0.25)
+        parts += [_strokes] * (style in ("twelve-eight", "waltz") and rng.random() < 0.6)
     for part in parts:
         notes += part(metre, chords, rng)
     looseness = 0 if machine else rng.uniform(0, 1 if style == "no drums" else 0.35)
@@ -59,7 +62,9 @@ def _metre(style: str, rng: Generator) -> Metre:
         "no drums": (4, 4, 4, 4, 4, 3, 3, 3, 5, 7),
     }.get(style, (4,))
     steps: tuple[float, ...] = STRAIGHT if bpm < 150 or style == "breakbeat" else (0, 0.5)
-    if style not in ("breakbeat", "punk") and rng.random() < 0.2:
+    if style == "twelve-eight":
+        steps = TRIPLETS
+    elif style not in ("breakbeat", "punk") and rng.random() < 0.2:
         steps = TRIPLETS if bpm < 135 and rng.random() < 0.6 else SWUNG
     return Metre(bpm, int(rng.choice(lengths)), steps)
 
@@ -76,13 +81,14 @@ def _rhythm(metre: Metre, density: float, rng: Generator) -> list[float]:
 
 
 def _metronome(metre: Metre, rng: Generator) -> Iterator[Note]:
-    accent = rng.integers(5)  # none (twice as likely), louder, higher, or both
+    accent = rng.integers(1, 5)  # none, louder, higher, or both
     sound = int(rng.choice([score.LOW_BLOCK] * 5 + [score.STICK, KICK, KICK, HAT, SNARE]))
     subdivided = metre.bpm < 130 and rng.random() < 0.08
+    weak = rng.uniform(0.6, 0.88) if accent in (2, 4) else 1
     for beat in range(metre.bars * metre.beats_per_bar):
         first = beat % metre.beats_per_bar == 0
         pitch = score.HIGH_BLOCK if first and accent >= 3 else sound
-        yield Note("drums", pitch, beat, 0.1, 1 if first or accent not in (2, 4) else 0.7)
+        yield Note("drums", pitch, beat, 0.1, 1 if first else weak)
         if subdivided:
             yield Note("drums", sound, beat + metre.off_beat, 0.1, 0.35)
 
@@ -123,7 +129,7 @@ def _drum_bar(style: str, metre: Metre, rng: Generator) -> list[tuple[int, float
     elif style == "breakbeat":
         kicks = [[0, 2.5], [0, 2.5], [0, 1.5, 2.5], [0, 0.5, 2.5, 2.75], [0, 1.75]][rng.integers(5)]
     elif style == "waltz":
-        kicks, backbeat = [0], [[1, 2], [1, 2], [1, 2], [2], []][rng.integers(5)]
+        kicks, backbeat = [0], [[1, 2], [1, 2], [], [2], []][rng.integers(5)]
     elif style == "odd":
         kicks = [[0], [0, 3], [0, 2]][rng.integers(3)]
         backbeat = [b for b in beats if b not in kicks and (b % 2 or rng.random() < 0.6)]
@@ -145,6 +151,8 @@ def _drum_bar(style: str, metre: Metre, rng: Generator) -> list[tuple[int, float
     steps = [(), (), (0,), (0, off), (0, off), (0, off), (off,), (off,), metre.steps][
         rng.integers(9)
     ]
+    if style == "twelve-eight" and rng.random() < 0.8:
+        steps = metre.steps
     weak = rng.choice([1, rng.uniform(0.55, 1.2)])
     return bar + [(cymbal, b + step, 0.8 * (weak if step else 1)) for b in beats for step in steps]
 
@@ -161,6 +169,17 @@ def _drums(style: str, metre: Metre, rng: Generator) -> Iterator[Note]:
             hits += [(fill, metre.beats_per_bar - 1 + step, 0.75) for step in metre.steps]
         for drum, place, strength in hits:
             yield Note("drums", drum, number * metre.beats_per_bar + place, 0.2, strength)
+
+
+def _strokes(metre: Metre, chords: list[list[int]], rng: Generator) -> Iterator[Note]:
+    """The chord struck evenly, in threes. Only the drums and the harmony tell the beat."""
+    steps = (0,) if metre.beats_per_bar == 3 else metre.steps
+    places = [beat + step for beat in range(metre.beats_per_bar) for step in steps]
+    length, weak = rng.uniform(0.45, 1) / len(steps), rng.choice([1, rng.uniform(0.7, 1)])
+    for bar, chord in enumerate(chords):
+        for place in places:
+            at, strength = bar * metre.beats_per_bar + place, 0.8 * (weak if place % 1 else 1)
+            yield from (Note("chords", chord[i], at, length, strength) for i in (7, 9, 11))
 
 
 def _progression(metre: Metre, rng: Generator) -> list[list[int]]:

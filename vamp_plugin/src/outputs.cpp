@@ -20,6 +20,12 @@ Output sparse_output(std::string identifier, std::string name, std::string descr
   return output;
 }
 
+Output at_fixed_rate(Output output, double rate) {
+  output.sampleType = Output::FixedSampleRate;
+  output.sampleRate = static_cast<float>(rate);
+  return output;
+}
+
 Output on_tempo_axis(Output output) {
   output.hasKnownExtents = true;
   output.minValue = 0;

@@ -19,6 +19,8 @@ using FeatureList = Vamp::Plugin::FeatureList;
 Output sparse_output(std::string identifier, std::string name, std::string description,
                      std::size_t bins = 0, std::string unit = "");
 
+Output at_fixed_rate(Output output, double rate);
+
 // Suggests an axis from 0 to 300 BPM, which a host widens if it must. Without one, Sonic Visualiser
 // scales to the values, and cannot draw them when they are all equal, as at a steady tempo.
 Output on_tempo_axis(Output output);

@@ -15,12 +15,6 @@ enum OutputIndex { kTempo, kBeats, kTempoCurve, kCandidates, kOnsets, kTempogram
 
 constexpr double kWindowRate = kOnsetRate / kWindowHop;
 
-Output at_fixed_rate(Output output, double rate) {
-  output.sampleType = Output::FixedSampleRate;
-  output.sampleRate = static_cast<float>(rate);
-  return output;
-}
-
 Output candidates_output() {
   Output output = sparse_output(
       "candidates", "Candidates",

@@ -16,7 +16,7 @@ class TrackerPlugin final : public Adapter {
     return "Finds the exact tempo, the beats and the bars, and follows changes of tempo.";
   }
   // Hosts cache results by version: raise it, here and in the .n3, in a release that changes them.
-  int getPluginVersion() const override { return 1; }
+  int getPluginVersion() const override { return 2; }
   OutputList getOutputDescriptors() const override;
 
  private:

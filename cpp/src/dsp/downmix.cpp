@@ -40,6 +40,8 @@ void Downmix::finish(const SampleSink& sink) {
   mix_stereo_block(sink);
 }
 
+std::size_t Downmix::most_held() const { return channels_ == 2 ? kBlock : 0; }
+
 void Downmix::push_mean(const AudioView& audio, const SampleSink& sink) {
   const bool plain_mono = channels_ == 1 && audio.stride == 1;
   for (std::size_t done = 0; done < audio.frames; done += kBlock) {

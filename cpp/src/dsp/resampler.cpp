@@ -83,6 +83,10 @@ void Resampler::finish(const SampleSink& sink) {
   }
 }
 
+std::size_t Resampler::most_held() const {
+  return up_ == down_ ? 0 : taps_ + (up_ == phases_ ? kMaxLanes * repeat_inputs_ : 0);
+}
+
 void Resampler::drain(const SampleSink& sink) {
   up_ == phases_ ? drain_repeats(sink) : drain_singly(sink);
 }

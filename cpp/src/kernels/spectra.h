@@ -10,16 +10,45 @@
 namespace stem {
 namespace {
 
+// Each peak's height above its surroundings, shared by the two pitch classes nearest to it.
+// `classes` is the bass's rows and then the treble's.
+STEM_INLINE void pitch_classes(const Vec* magnitude, float* classes) {
+  using namespace tracker;
+  constexpr auto kNotesInLog = static_cast<float>(kPitchClasses / 0.6931471805599453);
+  constexpr auto kFirstBin = static_cast<float>(kFrameRate * kHop / kFrameSize / kLowestA);
+  for (int row = 0; row < 2 * kPitchClasses; ++row) store(classes + row * kBatch, Vec{});
+  const auto is_peak = [](const Vec* bin) { return (bin[0] > bin[-1]) & (bin[0] >= bin[1]); };
+  // Of two neighbours only one can be a peak, so the bins go in pairs.
+  for (int bin = 2; bin < kPitchBins; bin += 2) {
+    const Vec* const pair = magnitude + bin;
+    const Ints upper = is_peak(pair + 1), found = is_peak(pair) | upper;
+    const auto at = [&](int step) { return upper ? pair[step + 1] : pair[step]; };
+    const Vec height = found ? max(at(0) - (at(-2) + at(2)) * 0.5f, Vec{}) : Vec{};
+    // Under a Hann window, this places a lone partial exactly.
+    const Vec offset = 2.0f * (at(1) - at(-1)) / (at(-1) + 2.0f * at(0) + at(1) + 1e-30f);
+    const Ints bins = bin - upper;
+    const Vec note = kNotesInLog * log((to_float(bins) + (found ? offset : Vec{})) * kFirstBin);
+    const Ints whole = truncate(note), first = (bins >= kBassBins) & kPitchClasses;
+    const Vec above = height * (note - to_float(whole)), below = height - above;
+    const Ints lower = whole - (whole * 171 >> 11) * kPitchClasses;  // whole % 12
+    const Ints higher = lower == kPitchClasses - 1 ? Ints{} : lower + 1;
+    const Ints lower_at = (first + lower) * kBatch, higher_at = (first + higher) * kBatch;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      classes[lower_at[lane] + lane] += below[lane];
+      classes[higher_at[lane] + lane] += above[lane];
+    }
+  }
+}
+
 // The bands and pitch classes of kBatch frames, as rows of kBatch, and each frame's mean band.
-// The scratch holds a frame, and then the transform's work.
-void spectra(const FftTables& fft, const Filters& filters, const float* samples, void* scratch,
-             float* rows, float* mean_band) {
+// A `hop` of 0 asks for one frame. The scratch holds a frame, and then the transform's work.
+void spectra(const FftTables& fft, const Filters& filters, const float* samples, int hop,
+             void* scratch, float* rows, float* mean_band) {
   using namespace tracker;
   Vec* const frames = static_cast<Vec*>(scratch);
   Vec* const magnitude = frames;  // the frames have been read before the first bin is known
-  Vec* const peaks = magnitude + kBins;
-  for (int frame = 0; frame < kBatch; frame += kLanes) {
-    gather_frames(samples + frame * kHop, kHop, kFrameSize, floats(frames));
+  for (int frame = 0; frame < (hop == 0 ? 1 : kBatch); frame += kLanes) {
+    gather_frames(samples + frame * hop, hop, kFrameSize, floats(frames));
     const auto keep = [&](const Complex* bins, int first, int count) {
       for (int i = 0; i < count; ++i) {
         const int bin = fft.bins[first + i];
@@ -27,18 +56,16 @@ void spectra(const FftTables& fft, const Filters& filters, const float* samples,
       }
     };
     real_fft(fft, floats(frames), frames + kFrameSize, keep);
-    // Only what stands above its neighbours is pitched. No filter reads the lowest bins.
-    for (int bin = 3; bin < kPitchBins; ++bin) {
-      peaks[bin] = max(magnitude[bin] - (magnitude[bin - 2] + magnitude[bin + 2]) * 0.5f, Vec{});
-    }
+    magnitude[0] = Vec{};
+    pitch_classes(magnitude, rows + kBands * kBatch + frame);
     Vec bands = {};
-    for (int row = 0, tap = 0; row < kRows; ++row) {
+    for (int row = 0, tap = 0; row < kBands; ++row) {
       Vec sum = {};
       for (; tap < filters.ends[row]; ++tap) {
         sum += magnitude[filters.taps[tap].bin] * filters.taps[tap].weight;
       }
       store(rows + row * kBatch + frame, sum);
-      if (row < kBands) bands += sum;
+      bands += sum;
     }
     store(mean_band + frame, bands / static_cast<float>(kBands));
   }
@@ -56,50 +83,50 @@ void block_energy(const float* samples, int blocks, float* out) {
   }
 }
 
-// Makes one batch of spectra independent of volume, given each frame's level.
-void compress(float* rows, const float* levels) {
+// The first `frames` of a batch of spectra as rows of kRows whole numbers, whatever the volume.
+void compress(const float* batch, const float* levels, int frames, std::int16_t* rows) {
   using namespace tracker;
-  for (int frame = 0; frame < kBatch; frame += kLanes) {
-    const auto at = [&](int row) { return rows + row * kBatch + frame; };
+  for (int frame = 0; frame < frames; frame += kLanes) {
+    const auto at = [&](int row) { return load(batch + row * kBatch + frame); };
+    const int lanes = min(kLanes, frames - frame);
+    const auto put = [&](int row, Vec value) {
+      const Ints whole = truncate(value * static_cast<float>(kUnit) + 0.5f);
+      for (int lane = 0; lane < lanes; ++lane) {
+        rows[(frame + lane) * kRows + row] = static_cast<std::int16_t>(whole[lane]);
+      }
+    };
     const Vec level = load(levels + frame), gain = 10.0f / level;
-    for (int row = 0; row < kBands; ++row) store(at(row), log(1.0f + load(at(row)) * gain));
-    Vec total = level;
-    for (int row = kBands; row < kRows; ++row) total += load(at(row));
-    for (int row = kBands; row < kRows; ++row) store(at(row), load(at(row)) / total);
+    for (int row = 0; row < kBands; ++row) put(row, log(1.0f + at(row) * gain));
+    for (int first = kBands; first < kRows; first += kPitchClasses) {
+      Vec total = level * 0.5f;
+      for (int row = first; row < first + kPitchClasses; ++row) total += at(row);
+      for (int row = first; row < first + kPitchClasses; ++row) put(row, sqrt(at(row) / total));
+    }
   }
 }
 
-// The kChanges rows of kTileFrames frames. Rows lie kTileStride apart, and those of `in` reach
-// kWidestChange frames further on each side. Sums over a width are made of two of half the width.
-void changes(const float* in, float* out) {
+// The kChanges of the frame at `row`, which must follow the last call's. For each width, `steps`
+// holds the sum of the frames after a boundary less that of the frames before it. The boundary is
+// just before this frame, or if `causal` so far back that this frame is the last to be read.
+void changes(const std::int16_t* row, bool causal, std::int32_t* steps, std::int16_t* out) {
   using namespace tracker;
-  for (int row = 0; row < kChanges; ++row) {
-    for (int t = 0; t < kTileFrames; t += kLanes) store(out + row * kTileStride + t, Vec{});
-  }
-  constexpr int kSpan = kTileFrames + 2 * kWidestChange;
-  float sums[kSpan + kWidestChange] = {};
-  for (int row = 0; row < kRows; ++row) {
-    const float* const first = in + row * kTileStride - kWidestChange;
-    for (int t = 0; t < kSpan; t += kLanes) store(sums + t, load(first + t));
-    float* bass = out;
-    for (int width = 2; width <= kWidestChange; width *= 2) {
-      for (int t = 0; t < kSpan; t += kLanes) {
-        store(sums + t, load(sums + t) + load(sums + t + width / 2));
-      }
-      if (width < kNarrowestChange) continue;
-      float* const total = bass + (row < kBands ? 1 : 2) * kTileStride;
-      for (int t = 0; t < kTileFrames; t += kLanes) {
-        const Vec step = load(sums + kWidestChange + t) - load(sums + kWidestChange + t - width);
-        const Vec sum = load(total + t) + step * step;
-        store(total + t, sum);
-        if (row == kLowBands - 1) store(bass + t, sum);
-      }
-      bass += 3 * kTileStride;
+  for (int width = kNarrowestChange; width <= kWidestChange; width *= 2, steps += kRows) {
+    const std::int16_t* const newest = row + (causal ? 0 : width - 1) * kRows;
+    for (int i = 0; i < kRows; ++i) {
+      steps[i] += newest[i] - 2 * newest[i - width * kRows] + newest[i - 2 * width * kRows];
     }
-  }
-  for (int row = 0; row < kChanges; ++row, out += kTileStride) {
-    const auto width = static_cast<float>(kNarrowestChange << row / 3);
-    for (int t = 0; t < kTileFrames; t += kLanes) store(out + t, sqrt(load(out + t)) / width);
+    const auto squares = [&](int first, int end) {
+      std::int64_t sum = 0;
+      for (int i = first; i < end; ++i) sum += static_cast<std::int64_t>(steps[i]) * steps[i];
+      return sum;
+    };
+    const std::int64_t low = squares(0, kLowBands), all = low + squares(kLowBands, kBands);
+    constexpr int kTreble = kBands + kPitchClasses;
+    const std::int64_t kinds[] = {low, all, squares(kBands, kTreble), squares(kTreble, kRows)};
+    for (const std::int64_t sum : kinds) {
+      const double change = __builtin_sqrt(static_cast<double>(sum)) / width + 0.5;
+      *out++ = static_cast<std::int16_t>(min(change, 32767.0));
+    }
   }
 }
 

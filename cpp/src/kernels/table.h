@@ -21,12 +21,8 @@ inline constexpr int kFluxHops = kFluxFrames + kMaxLanes;
 // The resampling kernel works on this many outputs of a repeat side by side.
 inline constexpr int kResampleGroup = 4;
 
-// The tracker's first layers run on tiles of this many frames, in rows that have room for margins.
-inline constexpr int kTileFrames = 256;
-inline constexpr int kTileStride = 400;
-
-// A layer is computed for a multiple of this many frames.
-inline constexpr int kConvolveFrames = 32;
+// A layer's outputs come in blocks of this many.
+inline constexpr int kLayerBlock = 16;
 
 struct FftTables {
   int rows, columns;      // their product is the transform's size
@@ -62,18 +58,21 @@ struct Filters {
   const int* ends;  // of each row's taps
 };
 
+// An output is (bias + the sum of weight * input) >> shift. No sum can overflow.
 struct Layer {
-  enum Kind { kLinear, kRectified, kResidual };  // a residual layer is rectified, plus its input
-  const float* weights;                          // by tap, input and output
-  const float* bias;
-  int taps, inputs, outputs, dilation;
-  Kind kind;
+  const std::uint32_t* weights;  // by block, tap, pair of inputs and output; 16 bits for each input
+  const std::uint32_t* bias;
+  int taps, inputs, outputs, dilation, shift;
+  bool rectified;
 };
 
-// Frame t of row r is start[r * stride + t].
-struct Rows {
-  float* start;
-  std::ptrdiff_t stride;
+// Where a layer reads and writes. Steps are in values, from one row or tap to the next.
+struct Operands {
+  const std::int16_t* in;  // the first tap of the first row
+  std::ptrdiff_t in_step, tap_step;
+  std::int16_t* out;
+  std::ptrdiff_t out_step;
+  const std::int16_t* addend = nullptr;  // laid out as `out` is, and added last
 };
 
 // Each is described where it is defined, in the header named.
@@ -94,13 +93,13 @@ struct Kernels {
   // pulses.h
   PulseResponse (*pulse_response)(const float* window_end, int period);
   // spectra.h
-  void (*spectra)(const FftTables& fft, const Filters& filters, const float* samples, void* scratch,
-                  float* rows, float* mean_band);
+  void (*spectra)(const FftTables& fft, const Filters& filters, const float* samples, int hop,
+                  void* scratch, float* rows, float* mean_band);
   void (*block_energy)(const float* samples, int blocks, float* out);
-  void (*compress)(float* rows, const float* levels);
-  void (*changes)(const float* in, float* out);
+  void (*compress)(const float* batch, const float* levels, int frames, std::int16_t* rows);
+  void (*changes)(const std::int16_t* row, bool causal, std::int32_t* steps, std::int16_t* out);
   // convolve.h
-  void (*convolve)(const Layer& layer, Rows in, Rows out, std::ptrdiff_t frames);
+  void (*convolve)(const Layer& layer, const Operands& operands, std::ptrdiff_t rows);
   // path.h
   void (*path_step)(const float* arriving, const float* step_cost, float jump_cost, float reward,
                     float* leaving, std::uint8_t* came_from);

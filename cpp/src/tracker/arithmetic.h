@@ -12,6 +12,8 @@ using Index = std::int64_t;
 
 inline Index nearest(double x) { return static_cast<Index>(std::floor(x + 0.5)); }
 
+inline double square(double x) { return x * x; }
+
 // How far apart two tempi are: 1 if they are equal.
 inline double ratio(double a, double b) { return std::max(a / b, b / a); }
 
@@ -27,6 +29,12 @@ inline double probability(double log_odds) { return 1 / (1 + exponential(-log_od
 template <class Values>
 Index size_of(const Values& values) {
   return static_cast<Index>(values.size());
+}
+
+// The value at `index`, or at the end that is nearest to it.
+template <class Values>
+auto clamped_at(const Values& values, Index index) {
+  return values[std::clamp<Index>(index, 0, size_of(values) - 1)];
 }
 
 // The sum of term(value), from first to last.

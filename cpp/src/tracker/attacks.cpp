@@ -7,15 +7,12 @@ namespace stem::tracker {
 namespace {
 
 constexpr double kBlockRate = static_cast<double>(kAudioRate) / kEnergyBlock;
-constexpr Index kSnapReach = 10, kSubdivisionReach = 7;  // in blocks: 25 and 18 ms
-constexpr double kClearRise = 1.6;                       // of amplitude, within 5 ms
-constexpr double kThirdsLead = 1.2, kAudibleRise = 0.05;
 
 }  // namespace
 
 double Attacks::snap(double time) const {
-  const Index block = steepest(time, kSnapReach);
-  if (amplitude(block) <= kClearRise * amplitude(block - 2)) return time;
+  const Index block = steepest(time);
+  if (amplitude(block) <= tuning_.clear_rise * amplitude(block - 2)) return time;
   // The attack began as long before the end of this block as would give it this much energy.
   const double base = at(block - 2), before = at(block - 1), now = at(block), after = at(block + 1);
   const double filled = ((before - base) + (now - base)) / (std::max(now, after) - base);
@@ -26,15 +23,17 @@ int Attacks::subdivision(const std::vector<double>& beats) const {
   const auto rise_at = [&](double fraction) {
     double sum = 0;
     for (std::size_t i = 1; i < beats.size(); ++i) {
-      sum += rise(steepest(beats[i - 1] + (beats[i] - beats[i - 1]) * fraction, kSubdivisionReach));
+      sum += rise(steepest(beats[i - 1] + (beats[i] - beats[i - 1]) * fraction));
     }
     return sum;
   };
-  return rise_at(2.0 / 3) > kThirdsLead * rise_at(0.5) + kAudibleRise * rise_at(0) ? 3 : 2;
+  return rise_at(2.0 / 3) > tuning_.thirds_lead * rise_at(0.5) + tuning_.audible_rise * rise_at(0)
+             ? 3
+             : 2;
 }
 
-Index Attacks::steepest(double time, Index reach) const {
-  const Index centre = nearest(time * kBlockRate);
+Index Attacks::steepest(double time) const {
+  const Index centre = nearest(time * kBlockRate), reach = nearest(tuning_.snap_reach);
   Index best = 0;
   double most = -1;
   for (Index block = centre - reach; block <= centre + reach; ++block) {

@@ -5,13 +5,15 @@
 #include <vector>
 
 #include "arithmetic.h"
+#include "tuning.h"
 
 namespace stem::tracker {
 
 class Attacks {
  public:
-  // `energy` must outlive this.
-  explicit Attacks(const std::vector<float>& energy) : energy_(energy) {}
+  // The arguments must outlive this.
+  Attacks(const std::vector<float>& energy, const Tuning& tuning)
+      : energy_(energy), tuning_(tuning) {}
 
   // The start of the attack beside `time` if there is a clear one, or else `time`.
   double snap(double time) const;
@@ -20,12 +22,13 @@ class Attacks {
   int subdivision(const std::vector<double>& beats) const;
 
  private:
-  Index steepest(double time, Index reach) const;
+  Index steepest(double time) const;
   double rise(Index block) const;
   double amplitude(Index block) const;
   double at(Index block) const;
 
   const std::vector<float>& energy_;
+  const Tuning& tuning_;
 };
 
 }  // namespace stem::tracker

@@ -1,57 +1,91 @@
 #include "bars.h"
 
-#include <algorithm>
-#include <cstdint>
+#include <limits>
 #include <map>
 
 namespace stem::tracker {
 namespace {
 
-constexpr double kDownbeatBonus = 0.5, kStrongestOdds = 6;
-constexpr double kSlipCost = 10;
-constexpr double kOpeningBonus = 0.5;  // settles a tie in favour of starting on a downbeat
+constexpr Index kJoinReach = 4;  // in beats: the path takes a few to find the new grid
 
-// For each beat: the rarer a metre, the more evidence it needs.
-double length_cost(int bar_length) {
-  return bar_length == 4 ? 0 : bar_length == 3 ? 0.05 : bar_length == 2 ? 0.5 : 0.2;
-}
+// The best run of bars that leads to a downbeat, in some metre.
+struct Way {
+  double score = -std::numeric_limits<double>::infinity();
+  int length = 0;   // of the bar before the downbeat, or 0 if it is the first
+  Index metre = 0;  // of that bar
+};
 
-std::size_t best_of(const std::vector<double>& scores) {
-  return std::max_element(scores.begin(), scores.end()) - scores.begin();
+std::vector<bool> near_jumps(const Track& track) {
+  const Index count = size_of(track.beats);
+  std::vector<bool> near(count);
+  for (Index i = 0; i < count; ++i) {
+    if (!track.jumps_at(i)) continue;
+    std::fill(near.begin() + std::max<Index>(i - kJoinReach, 0),
+              near.begin() + std::min(i + kJoinReach + 1, count), true);
+  }
+  return near;
 }
 
 }  // namespace
 
-std::vector<Place> find_places(const std::vector<double>& odds,
-                               const std::vector<int>& bar_lengths) {
-  std::vector<Place> states;
-  std::vector<double> scores;
-  for (const int length : bar_lengths) {
-    for (int beat = 0; beat < length; ++beat) {
-      states.push_back({beat, length});
-      scores.push_back(beat == length - 1 ? kOpeningBonus : 0);
+std::vector<Place> find_places(const Track& track, const std::vector<double>& odds,
+                               const std::vector<int>& bar_lengths, const Tuning& tuning) {
+  const Index count = size_of(odds), metres = size_of(bar_lengths);
+  const std::vector<bool> is_join = near_jumps(track);
+  const double opening = track.is_loop ? tuning.loop_opening_bonus : tuning.opening_bonus;
+  const double strictness = track.is_steady() ? tuning.steady_bar_factor : 1;
+  std::vector<Way> ways(count * metres);  // to each beat, for each metre of the bar that it starts
+  for (Index i = 0; i < count; ++i) {
+    Way* const here = &ways[i * metres];
+    for (Index m = 0; m < metres; ++m) {
+      const int metre = bar_lengths[m];
+      const double cost = beat_cost(metre, tuning);
+      const auto offer = [&](int length, double price) {
+        if (length > i) return;
+        const double score = ways[(i - length) * metres + m].score - length * cost - price;
+        if (score > here[m].score) here[m] = {score, length, m};
+      };
+      if (i < metre) here[m].score = i == 0 ? opening : -cost * static_cast<double>(i);
+      for (const int length : bar_lengths) {
+        const double price = 2 * length == metre ? tuning.half_bar_cost : tuning.odd_bar_cost;
+        offer(length, length == metre ? 0 : strictness * price);
+      }
+      for (int length = 1; is_join[i] && length <= metre; ++length) offer(length, tuning.join_cost);
+    }
+    Way change =
+        *std::max_element(here, here + metres, [](Way a, Way b) { return a.score < b.score; });
+    change.score -= is_join[i] ? tuning.join_cost : tuning.metre_change_cost;
+    for (Index m = 0; m < metres; ++m) {
+      if (change.length > 0 && change.score > here[m].score) here[m] = change;
+      here[m].score += odds[i] + tuning.downbeat_bonus;
     }
   }
-  std::vector<std::uint8_t> came_from;
-  std::vector<double> next(states.size());
-  for (const double downbeat : odds) {
-    const double reward = std::clamp(downbeat, -kStrongestOdds, kStrongestOdds) + kDownbeatBonus;
-    const std::size_t leader = best_of(scores);
-    for (std::size_t i = 0; i < states.size(); ++i) {
-      const auto [beat, length] = states[i];
-      const std::size_t before = beat > 0 ? i - 1 : i + length - 1;
-      const double slipped = scores[leader] - kSlipCost;
-      came_from.push_back(static_cast<std::uint8_t>(slipped > scores[before] ? leader : before));
-      next[i] = std::max(scores[before], slipped) + (beat > 0 ? 0 : reward) - length_cost(length);
+
+  Way last;  // the way to the end, through a bar that need not be whole
+  for (Index m = 0; m < metres; ++m) {
+    const int metre = bar_lengths[m];
+    for (int length = 1; length <= std::min<Index>(metre, count); ++length) {
+      const double score = ways[(count - length) * metres + m].score -
+                           length * beat_cost(metre, tuning) +
+                           (track.is_loop && length == metre ? opening : 0);
+      if (score > last.score) last = {score, length, m};
     }
-    scores.swap(next);
   }
-  std::vector<Place> places(odds.size());
-  for (std::size_t i = odds.size(), state = best_of(scores); i-- > 0;) {
-    places[i] = states[state];
-    state = came_from[i * states.size() + state];
+  std::vector<Place> places(count);
+  Index end = count, metre = last.metre;
+  for (Way way = last; way.length > 0; way = ways[end * metres + metre]) {
+    const int length = end == count ? bar_lengths[way.metre] : way.length;
+    end -= way.length, metre = way.metre;
+    for (int beat = 0; beat < way.length; ++beat) places[end + beat] = {beat, length};
   }
+  const int first = bar_lengths[metre];
+  for (Index i = 0; i < end; ++i) places[i] = {first - static_cast<int>(end - i), first};
   return places;
+}
+
+double beat_cost(int metre, const Tuning& tuning) {
+  if (metre == 4) return 0;
+  return metre == 3 ? tuning.three_cost : metre == 2 ? tuning.two_cost : tuning.rare_metre_cost;
 }
 
 int commonest_length(const std::vector<Place>& places) {

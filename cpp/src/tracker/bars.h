@@ -4,14 +4,18 @@
 
 #include <vector>
 
-#include "stem/tracker/tracker.h"
+#include "track.h"
 
 namespace stem::tracker {
 
-// The best path through the bars, given each beat's log odds of being a downbeat. The path may
-// slip to any place at a cost, so a missed beat or a change of metre spoils only its own bar.
-std::vector<Place> find_places(const std::vector<double>& odds,
-                               const std::vector<int>& bar_lengths);
+// The best run of whole bars, given each beat's log odds of being a downbeat. It pays for each bar
+// that is not of the metre's length, and for each change of metre. Every bar has one of
+// `bar_lengths`, except where the grid jumps: an edit may cut a bar anywhere.
+std::vector<Place> find_places(const Track& track, const std::vector<double>& odds,
+                               const std::vector<int>& bar_lengths, const Tuning& tuning);
+
+// What each beat in this metre costs: the rarer it is, the more evidence it needs.
+double beat_cost(int metre, const Tuning& tuning);
 
 int commonest_length(const std::vector<Place>& places);
 

@@ -1,196 +1,151 @@
 #include "decoder.h"
 
-#include "attacks.h"
 #include "bars.h"
-#include "curves.h"
-#include "line.h"
-#include "path.h"
-#include "weights.h"
+#include "confidence.h"
+#include "loop.h"
 
 namespace stem::tracker {
 namespace {
 
-constexpr double kShortestSeconds = 1.5;
+constexpr char kTooShort[] = "too short: tracker needs 1.5 s of sound";
 constexpr Index kFewestBeats = 3;
-constexpr double kLeastMusic = 0.3;  // as a share of the audible frames
-constexpr double kFirm = 0.4;        // beats this firm and regular count even if it is not music
-constexpr double kSupported = 0.3;   // the probability that keeps a first or last beat
-constexpr double kSameTempo = 1.04, kNearTempo = 1.08;
+constexpr double kSameTempo = 1 + kTempoTolerance, kNearTempo = 1 + 2 * kTempoTolerance;
 constexpr double kWeakestPulse = 0.01;  // beside the strongest
-constexpr std::size_t kMaxCandidates = 5;
-constexpr int kLongestBar = 7;
-constexpr double kEdge = 0.03;  // a beat this little before the audio is moved to its start
+constexpr std::size_t kMaxCandidates = 5, kMostFollowed = 3;
+constexpr double kEdge = 0.03;      // a beat this little before the audio is moved to its start
+constexpr double kUnheard = 0.005;  // and if it is this little, its whole segment is
 
-// Beats at one metrical level, in seconds from the origin.
-struct Track {
-  double bpm;
-  bool steady;
-  std::vector<double> beats;
-  std::vector<Place> places;
-  double firmness;    // the mean weight of the beats found
-  double regularity;  // the share of their intervals that are the typical one
-};
-
-double bpm_of(const Pulse& pulse) { return 60 * kFrameRate / pulse.period; }
-
-double salience_of(const Pulse& pulse) { return pulse.salience; }
-
-// Each beat in `parts`. A bar that would be too long to count becomes several.
-void divide(Track& track, int parts) {
-  std::vector<double> beats;
-  std::vector<Place> places;
-  for (std::size_t i = 0; i < track.beats.size(); ++i) {
-    const bool last = i + 1 == track.beats.size();
-    const double time = track.beats[i], span = last ? 0 : track.beats[i + 1] - time;
-    const auto [beat, length] = track.places[i];
-    const int new_length = length * parts > kLongestBar ? length : length * parts;
-    for (int part = 0; part < (last ? 1 : parts); ++part) {
-      beats.push_back(time + span * part / parts);
-      places.push_back({(beat * parts + part) % new_length, new_length});
-    }
-  }
-  track.beats = beats;
-  track.places = places;
-}
-
-// One beat in every `step`, with as many of the downbeats as can be kept.
-std::vector<double> thinned(const Track& track, std::size_t step) {
-  std::vector<int> downbeats(step);
-  for (std::size_t i = 0; i < track.beats.size(); ++i)
-    downbeats[i % step] += track.places[i].beat == 0;
-  std::vector<double> beats;
-  const std::size_t first =
-      std::max_element(downbeats.begin(), downbeats.end()) - downbeats.begin();
-  for (std::size_t i = first; i < track.beats.size(); i += step) beats.push_back(track.beats[i]);
-  return beats;
+Decoded no_tempo(const char* reason) {
+  Decoded decoded;
+  decoded.result.reason = reason;
+  return decoded;
 }
 
 class Decoder {
  public:
-  Decoder(const Odds& odds, const Spectra& spectra, double duration, const Settings& settings,
+  Decoder(const Heard& heard, const Settings& settings, const Tuning& tuning,
           const Kernels& kernels)
-      : odds_(odds),
-        attacks_(spectra.energy),
-        mean_band_(spectra.mean_band),
-        origin_(spectra.origin),
-        duration_(duration),
+      : evidence_(heard, tuning),
+        odds_(heard.odds),
         settings_(settings),
+        tuning_(tuning),
         kernels_(kernels),
-        beat_(odds.beat) {
-    for (float& value : beat_) value = static_cast<float>(probability(value));
-    pulses_ = find_pulses(beat_, odds.period);
-  }
+        pulses_(find_pulses(evidence_.beat, odds_.period, tuning)) {}
 
-  Result result(const Preference& preference) const {
-    if (size_of(beat_) - kLeadFrames < kShortestSeconds * kFrameRate) return no_tempo(kTooShort);
-    const auto natural = pulses_.empty() ? std::nullopt : follow(pulses_[0], kStrayCost);
-    if (!is_music() && !(natural && natural->firmness * natural->regularity > kFirm)) {
+  Decoded decoded(const Preference& preference) const {
+    if (static_cast<double>(size_of(odds_.beat) - kLeadFrames) <
+        tuning_.shortest_seconds * kFrameRate)
+      return no_tempo(kTooShort);
+    std::optional<Track> natural = likeliest_track();
+    if (music_share() < tuning_.least_music && !(natural && firmness(*natural) > tuning_.firm)) {
       return no_tempo("no beat: it sounds like a held note, noise or speech");
     }
     if (!natural) return no_tempo("too few beats to give a tempo");
-    const Track track = preferred(*natural, preference);
+    if (settings_.steady != false) {
+      if (const auto loop = as_loop(evidence_, *natural, settings_.bar_lengths, tuning_)) {
+        natural = track_of({*loop});
+        natural->is_loop = true;
+      }
+    }
 
-    Result result;
-    result.bpm = track.bpm;
-    result.confidence = confidence(*natural);
-    result.candidates = candidates(track.bpm);
-    for (const double time : track.beats) {
-      result.beats.push_back(std::clamp(origin_ + time, 0.0, duration_));
-    }
-    result.places = track.places;
-    result.beats_per_bar = commonest_length(track.places);
-    result.subdivision = attacks_.subdivision(track.beats);
-    result.steady = track.steady;
-    if (track.steady) {
-      for (const double time : result.beats) result.tempo_curve.push_back({time, track.bpm});
-      result.grid = {result.tempo_curve[0]};
-    } else {
-      result.tempo_curve = tempo_curve(result.beats);
-      result.grid = grid(result.beats);
-    }
-    return result;
+    const std::vector<double> signs = place(*natural);
+    Decoded decoded = {result_of(preferred(*natural, preference)), signs};
+    decoded.result.confidence = confidence(tuning_.tempo_confidence, signs);
+    decoded.result.beat_confidence = confidence(tuning_.beat_confidence, signs);
+    decoded.result.bar_confidence =
+        decoded.result.beat_confidence * confidence(tuning_.bar_confidence, signs);
+    return decoded;
   }
 
  private:
-  bool has_music(Index frame) const { return odds_.audible[frame] && odds_.music[frame] > 0; }
-
-  bool is_music() const {
+  double music_share() const {
     double music = 0, audible = 0;
-    for (Index frame = 0; frame < size_of(beat_); ++frame) {
-      music += has_music(frame);
-      audible += odds_.audible[frame];
+    for (std::size_t t = 0; t < odds_.music.size(); ++t) {
+      if (odds_.audible[t]) music += probability(odds_.music[t]), ++audible;
     }
-    return music >= kLeastMusic * audible;
+    return music / audible;
+  }
+
+  double firmness(const Track& track) const {
+    const auto peak = [&](double time) { return evidence_.peak(Evidence::frame_of(time)); };
+    return total(track.beats, peak) / static_cast<double>(track.beats.size());
+  }
+
+  // Where several pulses are strong, the bar network hears each one's beats.
+  std::optional<Track> likeliest_track() const {
+    const auto is_strong = [&](std::size_t i) {
+      return i < pulses_.size() && i < kMostFollowed &&
+             pulses_[i].salience >= tuning_.rival_salience * pulses_[0].salience;
+    };
+    std::optional<Track> best;
+    double highest = 0;
+    for (std::size_t i = 0; is_strong(i); ++i) {
+      const std::optional<Track> track = follow(pulses_[i], tuning_.stray_cost);
+      if (!is_strong(1)) return track;
+      if (!track) continue;
+      const double merit =
+          pulses_[i].salience * exponential(tuning_.verdict_trust * rightness(*track));
+      if (merit > highest) highest = merit, best = track;
+    }
+    return best;
   }
 
   std::optional<Track> follow(const Pulse& pulse, double stray_cost) const {
     const std::vector<Index> frames =
-        without_fillers(beat_frames(odds_.beat, pulse.period, stray_cost, kernels_), mean_band_);
+        beat_frames(odds_, pulse.period, stray_cost, tuning_, kernels_);
     const auto supported = [&](Index frame) {
-      const Index next = std::min(frame + 1, size_of(beat_) - 1);
-      const bool sounds = odds_.audible[frame] || odds_.audible[next];
-      return has_music(frame) || (sounds && beat_[frame] > kSupported);
+      const bool sounds = odds_.audible[frame] || clamped_at(odds_.audible, frame + 1);
+      return sounds && (odds_.music[frame] > 0 || evidence_.beat[frame] > tuning_.supported);
     };
     if (std::count_if(frames.begin(), frames.end(), supported) < kFewestBeats) return std::nullopt;
     const auto end = std::find_if(frames.rbegin(), frames.rend(), supported).base();
-    std::vector<Beat> found;
+    std::vector<Beat> beats;
     for (auto frame = std::find_if(frames.begin(), end, supported); frame != end; ++frame) {
-      found.push_back(refined(*frame));
+      beats.push_back(evidence_.beat_near(*frame));
     }
-
-    const double period = typical_period(found);
-    const Line line = fit_line(found, period);
-    const bool steady = settings_.steady ? *settings_.steady : is_steady(found, line);
-    std::vector<double> beats;
-    const auto keep = [&](double time) {
-      if (origin_ + time >= -kEdge && origin_ + time <= duration_) beats.push_back(time);
-    };
-    if (steady) {
-      const Index last = line.count(found.back().time);
-      for (Index k = line.count(found.front().time); k <= last; ++k) keep(line.time(k));
-    } else {
-      for (const Beat& beat : found) keep(beat.time);
-    }
-    if (beats.size() < 2) return std::nullopt;
-
-    double typical = 0;
-    for (std::size_t i = 1; i < found.size(); ++i) {
-      typical += ratio(found[i].time - found[i - 1].time, period) < kNearTempo;
-    }
-    const auto count = static_cast<double>(found.size());
-    const double firmness = total(found, [](const Beat& beat) { return beat.weight; }) / count;
-    const double bpm = steady ? line.bpm : 60 / period;
-    return Track{bpm, steady, beats, places(beats), firmness, typical / (count - 1)};
+    if (!settings_.steady) return straightened(track_of(find_segments(beats, tuning_)));
+    if (!*settings_.steady) return track_of(played_segments(beats, tuning_));
+    return track_of(
+        {exact_segment(fit_line(beats, tuning_), beats.front().time, beats.back().time)});
   }
 
-  // The centre of the probability around `frame`, moved to an attack if one is there.
-  Beat refined(Index frame) const {
-    double moment = 0, mass = 0, peak = 0;
-    for (Index i = std::max<Index>(frame - 2, 0); i < std::min(frame + 3, size_of(beat_)); ++i) {
-      moment += static_cast<double>(i - frame) * beat_[i];
-      mass += beat_[i];
-      peak = std::max<double>(peak, beat_[i]);
-    }
-    return {attacks_.snap((static_cast<double>(frame) + moment / mass) / kFrameRate), peak * peak};
+  // One line in place of several, if it holds half of the beats and sounds more right for them all.
+  std::optional<Track> straightened(const std::optional<Track>& track) const {
+    if (!track || track->is_steady()) return track;
+    const auto shorter = [](const Segment& a, const Segment& b) { return a.beats < b.beats; };
+    const Segment& longest =
+        *std::max_element(track->segments.begin(), track->segments.end(), shorter);
+    if (!longest.exact || 2 * longest.beats < size_of(track->beats)) return track;
+    const auto steady =
+        track_of({exact_segment(longest.line, track->beats.front(), track->beats.back())});
+    return steady && rightness(*steady) > rightness(*track) ? steady : track;
   }
 
-  std::vector<Place> places(const std::vector<double>& beats) const {
+  double rightness(const Track& track) const {
+    return run_bar_network(odds_, track.beats, kernels_).verdicts[0];
+  }
+
+  std::optional<Track> track_of(std::vector<Segment> segments) const {
+    double& first = segments[0].line.start;
+    if (first < evidence_.start && first > evidence_.start - kUnheard) first = evidence_.start;
+    Track track(segments, evidence_.start - kEdge, evidence_.end);
+    return track.beats.size() < 2 ? std::nullopt : std::optional(track);
+  }
+
+  // Fills in the track's places, and returns its signs.
+  std::vector<double> place(Track& track) const {
+    if (track.beats.size() < 2) {
+      track.places = {{0, settings_.bar_lengths[0]}};
+      return {};
+    }
+    const BarOdds bar_odds = run_bar_network(odds_, track.beats, kernels_);
     std::vector<double> odds;
-    for (const double time : beats) {
-      odds.push_back(
-          odds_.downbeat[std::clamp<Index>(nearest(time * kFrameRate), 0, size_of(beat_) - 1)]);
+    for (std::size_t i = 0; i < track.beats.size(); ++i) {
+      const double in_frame = clamped_at(odds_.downbeat, Evidence::frame_of(track.beats[i]));
+      odds.push_back(tuning_.frame_trust * in_frame + tuning_.bar_trust * bar_odds.downbeat[i]);
     }
-    return find_places(odds, settings_.bar_lengths);
-  }
-
-  // A logistic function, fitted on recordings that the network was not trained on.
-  double confidence(const Track& track) const {
-    const double near = total(pulses_, [&](const Pulse& pulse) {
-      return ratio(bpm_of(pulse), track.bpm) < kNearTempo ? pulse.salience : 0;
-    });
-    const double share = near / total(pulses_, salience_of);
-    const float* const c = weights().confidence;
-    return probability(c[0] + c[1] * track.firmness + c[2] * track.regularity + c[3] * share);
+    track.places = find_places(track, odds, settings_.bar_lengths, tuning_);
+    return signs_of(track, evidence_, pulses_, bar_odds, odds);
   }
 
   // `track` at the level asked for, or another pulse if only that one is near the hint.
@@ -198,9 +153,11 @@ class Decoder {
     const Track level = at_level(track, preference);
     if (preference.hint <= 0 || ratio(level.bpm, preference.hint) <= kNearTempo) return level;
     for (const Pulse& pulse : rivals(track.bpm)) {
-      if (ratio(bpm_of(pulse), preference.hint) > kNearTempo) continue;
-      const auto other = follow(pulse, kForcedStrayCost);
-      if (other && preference.overshoot(other->bpm) == 1) return *other;
+      if (ratio(pulse.bpm(), preference.hint) > kNearTempo) continue;
+      auto other = follow(pulse, tuning_.forced_stray_cost);
+      if (!other || preference.overshoot(other->bpm) != 1) continue;
+      place(*other);
+      return *other;
     }
     return level;
   }
@@ -208,60 +165,80 @@ class Decoder {
   Track at_level(Track track, const Preference& preference) const {
     if (preference.factor(track.bpm, true) == 1) return track;
     const bool triple =
-        commonest_length(track.places) == 3 || attacks_.subdivision(track.beats) == 3;
+        commonest_length(track.places) == 3 || evidence_.attacks.subdivision(track.beats) == 3;
     const double factor = preference.factor(track.bpm, triple);
-    track.bpm *= factor;
-    if (factor > 1) divide(track, static_cast<int>(nearest(factor)));
+    if (factor > 1) track.divide(static_cast<int>(nearest(factor)));
     if (factor < 1) {
-      track.beats = thinned(track, nearest(1 / factor));
-      track.places = places(track.beats);
-      track.steady |= track.beats.size() < 2;  // nothing is left to follow
+      track.thin(static_cast<int>(nearest(1 / factor)));
+      place(track);
     }
     return track;
   }
 
-  // The pulses worth naming, other than the one at `bpm`.
+  // The pulses worth naming, other than the one at `bpm`. That one has won, so it changes places
+  // with the strongest.
   std::vector<Pulse> rivals(double bpm) const {
-    std::vector<Pulse> found;
-    for (const Pulse& pulse : pulses_) {
-      if (found.size() < kMaxCandidates - 1 && ratio(bpm_of(pulse), bpm) > kSameTempo &&
-          pulse.salience > kWeakestPulse * pulses_[0].salience) {
-        found.push_back(pulse);
+    std::vector<Pulse> pulses = pulses_, found;
+    const auto is_winner = [&](const Pulse& pulse) {
+      return ratio(pulse.bpm(), bpm) <= kSameTempo;
+    };
+    const auto winner = std::find_if(pulses.begin(), pulses.end(), is_winner);
+    if (winner != pulses.end()) std::swap(winner->period, pulses[0].period);
+    for (std::size_t i = 1; i < pulses.size() && found.size() + 1 < kMaxCandidates; ++i) {
+      if (!is_winner(pulses[i]) && pulses[i].salience > kWeakestPulse * pulses[0].salience) {
+        found.push_back(pulses[i]);
       }
     }
     return found;
   }
 
-  // The tempo reported takes the highest salience, since it has won.
   std::vector<Candidate> candidates(double bpm) const {
+    if (pulses_.empty()) return {{bpm, 1}};
     const std::vector<Pulse> others = rivals(bpm);
-    const double whole = pulses_[0].salience + total(others, salience_of);
+    const double whole =
+        pulses_[0].salience + total(others, [](Pulse pulse) { return pulse.salience; });
     std::vector<Candidate> found = {{bpm, pulses_[0].salience / whole}};
-    for (const Pulse& pulse : others) found.push_back({bpm_of(pulse), pulse.salience / whole});
+    for (const Pulse& pulse : others) found.push_back({pulse.bpm(), pulse.salience / whole});
     return found;
   }
 
+  Result result_of(const Track& track) const {
+    Result result;
+    result.steady = settings_.steady.value_or(track.is_steady());
+    result.bpm = track.is_steady() ? track.segments[track.owners[0]].line.bpm : track.bpm;
+    result.candidates = candidates(*result.bpm);
+    result.places = track.places;
+    result.beats_per_bar = commonest_length(track.places);
+    result.subdivision = evidence_.attacks.subdivision(track.beats);
+    const std::vector<double> tempi = track.local_tempi();
+    Index anchored = -1;
+    for (std::size_t i = 0; i < track.beats.size(); ++i) {
+      const double time = track.beats[i] - evidence_.start;
+      result.beats.push_back(std::max(time, 0.0));
+      result.tempo_curve.push_back({result.beats[i], tempi[i]});
+      // A beat that had to be moved would take the whole grid with it.
+      if (track.owners[i] != anchored && (time >= 0 || track.beats.size() == 1)) {
+        anchored = track.owners[i];
+        result.grid.push_back({result.beats[i], track.segments[anchored].line.bpm});
+      }
+    }
+    return result;
+  }
+
+  const Evidence evidence_;
   const Odds& odds_;
-  Attacks attacks_;
-  const std::vector<float>& mean_band_;
-  double origin_, duration_;
   const Settings& settings_;
+  const Tuning& tuning_;
   const Kernels& kernels_;
-  std::vector<float> beat_;  // the probability in each frame
-  std::vector<Pulse> pulses_;
+  const std::vector<Pulse> pulses_;
 };
 
 }  // namespace
 
-Result no_tempo(const char* reason) {
-  Result result;
-  result.reason = reason;
-  return result;
-}
-
-Result decode(const Odds& odds, const Spectra& spectra, double duration, const Settings& settings,
-              const Preference& preference, const Kernels& kernels) {
-  return Decoder(odds, spectra, duration, settings, kernels).result(preference);
+Decoded decode(const Heard& heard, const Settings& settings, const Preference& preference,
+               const Tuning& tuning, const Kernels& kernels) {
+  if (heard.odds.beat.empty()) return no_tempo(heard.duration == 0 ? kTooShort : "digital silence");
+  return Decoder(heard, settings, tuning, kernels).decoded(preference);
 }
 
 }  // namespace stem::tracker

@@ -2,16 +2,19 @@
 
 #pragma once
 
-#include "stem/tracker/network.h"
+#include <vector>
+
 #include "stem/tracker/tracker.h"
+#include "tuning.h"
 
 namespace stem::tracker {
 
-inline constexpr char kTooShort[] = "too short: tracker needs 1.5 s of sound";
+struct Decoded {
+  Result result;
+  std::vector<double> signs;  // what the confidences were made from
+};
 
-Result no_tempo(const char* reason);
-
-Result decode(const Odds& odds, const Spectra& spectra, double duration, const Settings& settings,
-              const Preference& preference, const Kernels& kernels);
+Decoded decode(const Heard& heard, const Settings& settings, const Preference& preference,
+               const Tuning& tuning, const Kernels& kernels);
 
 }  // namespace stem::tracker

@@ -1,10 +1,12 @@
-// One tempo for the whole recording, and whether the recording keeps to it.
+// Fitting one tempo to some beats.
 
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "arithmetic.h"
+#include "tuning.h"
 
 namespace stem::tracker {
 
@@ -23,16 +25,17 @@ struct Line {
   double error(double at) const { return at - time(count(at)); }
 };
 
+using Weighted = std::vector<std::pair<double, double>>;  // values and their weights
+
+// The mean of the values within `reach` of the share `middle`, by weight. Unlike a quantile, it
+// moves smoothly with its input.
+double middle_mean(Weighted values, double middle, double reach);
+
 // The commonest interval, sharpened over ever longer spans of beats. A span across a slip is no
 // whole number of periods, and is left out. There must be at least three beats.
-double typical_period(const std::vector<Beat>& beats);
+double typical_period(const std::vector<Beat>& beats, const Tuning& tuning);
 
-// The line near `period` that most beats lie on, at a round tempo if that fits as well.
-Line fit_line(const std::vector<Beat>& beats, double period);
-
-// Whether most beats lie on `line`, and no stretch of firm ones contradicts it. A path that follows
-// an off-beat or a dotted riff for a while still lands on the line's sixteenths; a player who
-// drifts does not.
-bool is_steady(const std::vector<Beat>& beats, const Line& line);
+// The line that most beats lie on, at a round tempo if that fits as well.
+Line fit_line(const std::vector<Beat>& beats, const Tuning& tuning);
 
 }  // namespace stem::tracker

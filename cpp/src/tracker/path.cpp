@@ -9,54 +9,85 @@
 namespace stem::tracker {
 namespace {
 
-constexpr float kLowestOdds = -5;   // so that one missing hit does not end a path
-constexpr float kBeatBonus = 1.5f;  // a doubtful beat is still better than none
-constexpr Index kNeutralReach = 25;
-constexpr double kStepCost = 20, kSquaredStepCost = 200;  // times the relative change of period
-constexpr float kJumpCost = 12;                           // for any change at all
-constexpr double kFreeRatio = 1.1, kWorstRatio = 1.4;     // the stray cost grows between these
-constexpr double kFaint = 0.05;
-constexpr double kSoundless = 0.04;  // a rise in level, beside those of the neighbouring beats
-constexpr double kNearlyHalf = 0.42;
-
-constexpr int kLongestPeriod = kShortestPeriod + kPeriods - 1;
+constexpr double kFaint = 0.05;  // a probability too small to be worth correlating
 constexpr float kNever = -std::numeric_limits<float>::infinity();
 
 // Where nothing nearby earns anything, the best frame is made free. Otherwise the path would cross
 // a break with as few beats as it could, and not at the tempo that it had.
-std::vector<float> rewards(const std::vector<float>& odds) {
-  const Index count = size_of(odds);
-  std::vector<float> reward(count + 2 * kNeutralReach, kNever), nearby(count, kNever);
-  for (Index t = 0; t < count; ++t) {
-    reward[kNeutralReach + t] = std::max(odds[t], kLowestOdds) + kBeatBonus;
-  }
-  for (Index shift = 0; shift <= 2 * kNeutralReach; ++shift) {
+std::vector<float> rewards(const std::vector<float>& odds, const Tuning& tuning) {
+  const Index count = size_of(odds), reach = nearest(tuning.neutral_reach);
+  const auto lowest = static_cast<float>(tuning.lowest_odds);
+  const auto bonus = static_cast<float>(tuning.beat_bonus);
+  std::vector<float> reward(count + 2 * reach, kNever), nearby(count, kNever);
+  for (Index t = 0; t < count; ++t) reward[reach + t] = std::max(odds[t], lowest) + bonus;
+  for (Index shift = 0; shift <= 2 * reach; ++shift) {
     for (Index t = 0; t < count; ++t) nearby[t] = std::max(nearby[t], reward[t + shift]);
   }
-  for (Index t = 0; t < count; ++t)
-    nearby[t] = reward[kNeutralReach + t] - std::min(nearby[t], 0.0f);
+  for (Index t = 0; t < count; ++t) nearby[t] = reward[reach + t] - std::min(nearby[t], 0.0f);
   return nearby;
 }
 
 // Row `step` holds the cost of reaching each period from the one `step - kStepReach` longer.
 // Half a frame is free, since a period between two whole numbers must alternate.
-std::vector<float> step_costs() {
+std::vector<float> step_costs(const Tuning& tuning) {
   std::vector<float> costs((2 * kStepReach + 1) * kPaddedPeriods);
   for (int step = -kStepReach; step <= kStepReach; ++step) {
     for (int p = 0; p < kPeriods; ++p) {
       const double change =
           std::max(std::abs(step) - 0.5, 0.0) / (kShortestPeriod + p + std::min(step, 0));
       costs[(step + kStepReach) * kPaddedPeriods + p] =
-          static_cast<float>(change * (kStepCost + kSquaredStepCost * change));
+          static_cast<float>(change * (tuning.step_cost + tuning.squared_step_cost * change));
     }
   }
   return costs;
 }
 
+// What a path pays for each frame that it spends at each period, as time goes on.
+class Tolls {
+ public:
+  Tolls(const Odds& odds, double centre, double stray_cost, const Tuning& tuning)
+      : odds_(odds.local_period), tuning_(tuning), reach_(nearest(tuning.tempo_reach)) {
+    for (int p = 0; p < kPeriods; ++p) {
+      const double away = ratio(kShortestPeriod + p, centre) - tuning.free_ratio;
+      const double share = std::clamp(away / (tuning.worst_ratio - tuning.free_ratio), 0.0, 1.0);
+      stray_[p] = static_cast<float>(stray_cost * share);
+    }
+    for (Index row = 0; row < reach_; ++row) count(row, 1);
+  }
+
+  // At the next coarse frame.
+  std::array<float, kPeriods> next() {
+    count(row_ + reach_, 1);
+    count(row_++ - reach_ - 1, -1);
+    const std::int32_t best = *std::max_element(sums_.begin(), sums_.end());
+    const auto scale = static_cast<float>(tuning_.tempo_cost / (kUnit * rows_));
+    const auto worst = static_cast<float>(tuning_.tempo_cost * tuning_.worst_tempo_odds);
+    std::array<float, kPeriods> tolls;
+    for (int p = 0; p < kPeriods; ++p) {
+      tolls[p] = stray_[p] + std::min(static_cast<float>(best - sums_[p]) * scale, worst);
+    }
+    return tolls;
+  }
+
+ private:
+  void count(Index row, int sign) {
+    if (row < 0 || row * kPaddedPeriods >= size_of(odds_)) return;
+    for (int p = 0; p < kPeriods; ++p) sums_[p] += sign * odds_[row * kPaddedPeriods + p];
+    rows_ += sign;
+  }
+
+  const std::vector<std::int16_t>& odds_;
+  const Tuning& tuning_;
+  Index reach_, row_ = 0;
+  int rows_ = 0;
+  std::array<float, kPeriods> stray_;
+  std::array<std::int32_t, kPeriods> sums_ = {};
+};
+
 }  // namespace
 
 std::vector<Pulse> find_pulses(const std::vector<float>& beat,
-                               const std::vector<float>& period_odds) {
+                               const std::vector<float>& period_odds, const Tuning& tuning) {
   std::vector<float> padded = beat;
   padded.resize(beat.size() + kLongestPeriod + 1);
   std::array<float, kPeriods + 2> repeats = {};
@@ -72,23 +103,21 @@ std::vector<Pulse> find_pulses(const std::vector<float>& beat,
     if (before >= peak || peak < after) continue;
     const double offset = 0.5 * (after - before) / ((peak - before) + (peak - after));
     const double period = kShortestPeriod + p;
-    pulses.push_back({period + offset, peak * period * exponential(period_odds[p] - likeliest)});
+    const double prior = exponential(tuning.tempo_trust * (period_odds[p] - likeliest));
+    pulses.push_back({period + offset, peak * period * prior});
   }
   std::stable_sort(pulses.begin(), pulses.end(),
                    [](const Pulse& a, const Pulse& b) { return a.salience > b.salience; });
   return pulses;
 }
 
-std::vector<Index> beat_frames(const std::vector<float>& odds, double centre, double stray_cost,
-                               const Kernels& kernels) {
-  const std::vector<float> reward = rewards(odds), step_cost = step_costs();
+std::vector<Index> beat_frames(const Odds& odds, double centre, double stray_cost,
+                               const Tuning& tuning, const Kernels& kernels) {
+  const std::vector<float> reward = rewards(odds.beat, tuning), step_cost = step_costs(tuning);
+  const auto jump_cost = static_cast<float>(tuning.jump_cost);
   const Index count = size_of(reward);
-  std::array<float, kPeriods> stray, interval_cost;
-  for (int p = 0; p < kPeriods; ++p) {
-    const double away = std::clamp(ratio(kShortestPeriod + p, centre), kFreeRatio, kWorstRatio);
-    stray[p] = static_cast<float>(stray_cost * (away - kFreeRatio) / (kWorstRatio - kFreeRatio));
-    interval_cost[p] = stray[p] * static_cast<float>(kShortestPeriod + p);
-  }
+  Tolls tolls(odds, centre, stray_cost, tuning);
+  std::array<float, kPeriods> toll = tolls.next();
 
   // The best score of a path whose beat at a frame comes period p after the one before. Only the
   // next frames are needed, so the rows are a ring.
@@ -96,21 +125,23 @@ std::vector<Index> beat_frames(const std::vector<float>& odds, double centre, do
   std::vector<float> ring((kRing + 1) * kRow, kNever);
   const auto arriving = [&](Index frame) { return &ring[frame % kRing * kRow + kMaxLanes]; };
   for (int p = 0; p < kPeriods; ++p) {
-    for (int t = 0; t < kLongestPeriod; ++t) arriving(t)[p] = 0 - stray[p] * static_cast<float>(t);
+    for (int t = 0; t < kLongestPeriod; ++t) arriving(t)[p] = 0 - toll[p] * static_cast<float>(t);
   }
 
   std::vector<std::uint8_t> came_from(count * kPaddedPeriods);
   float best = kNever;
   Index frame = 0, period = 0;
   for (Index t = 0; t < count; ++t) {
+    if (t > 0 && t % kCoarseStep == 0) toll = tolls.next();
     float leaving[kPaddedPeriods];
-    kernels.path_step(arriving(t), step_cost.data(), kJumpCost, reward[t], leaving,
+    kernels.path_step(arriving(t), step_cost.data(), jump_cost, reward[t], leaving,
                       &came_from[t * kPaddedPeriods]);
     for (int p = 0; p < kPeriods; ++p) {
-      arriving(t + kShortestPeriod + p)[p] = leaving[p] - interval_cost[p];
+      arriving(t + kShortestPeriod + p)[p] =
+          leaving[p] - toll[p] * static_cast<float>(kShortestPeriod + p);
     }
     for (Index p = std::max<Index>(count - t - kShortestPeriod, 0); p < kPeriods; ++p) {
-      const float ending = leaving[p] - stray[p] * static_cast<float>(count - t);
+      const float ending = leaving[p] - toll[p] * static_cast<float>(count - t);
       if (ending > best) best = ending, frame = t, period = p;
     }
   }
@@ -121,24 +152,6 @@ std::vector<Index> beat_frames(const std::vector<float>& odds, double centre, do
     period = came_from[frame * kPaddedPeriods + period];
   }
   return {frames.rbegin(), frames.rend()};
-}
-
-std::vector<Index> without_fillers(const std::vector<Index>& frames,
-                                   const std::vector<float>& mean_band) {
-  const Index count = size_of(frames);
-  if (count < 2) return frames;
-  const auto rise = [&](Index i) {
-    const Index t = frames[i], end = std::min(t + 3, size_of(mean_band));
-    const double peak = *std::max_element(mean_band.begin() + t, mean_band.begin() + end);
-    return peak - mean_band[std::max<Index>(t - 3, 0)];
-  };
-  std::vector<Index> kept;
-  for (Index i = 0; i < count; ++i) {
-    const double beside = std::min(rise(i > 0 ? i - 1 : 1), rise(i + 1 < count ? i + 1 : i - 1));
-    if (beside <= 0 || rise(i) >= kSoundless * beside) kept.push_back(frames[i]);
-  }
-  const auto fillers = static_cast<double>(count - size_of(kept));
-  return fillers >= kNearlyHalf * static_cast<double>(count) ? kept : frames;
 }
 
 }  // namespace stem::tracker

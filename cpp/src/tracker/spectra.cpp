@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "../tables.h"
+#include "filters.h"
 #include "stem/dsp/audio_rate.h"
-#include "weights.h"
 
 namespace stem::tracker {
 namespace {
@@ -14,22 +13,11 @@ constexpr int kBatchSamples = kBatchStep - kHop + kFrameSize;
 constexpr int kLead = kLeadFrames * kHop;
 static_assert(kBatchStep % kEnergyBlock == 0 && kFrameSize / 2 + kBatchStep <= kBatchSamples);
 
-const std::vector<float>& hann() {
-  static const auto window = [] {
-    std::vector<float> values(kFrameSize);
-    for (int n = 0; n < kFrameSize; ++n) {
-      values[n] = static_cast<float>(0.5 - 0.5 * cos_pi(2.0 * n / kFrameSize));
-    }
-    return values;
-  }();
-  return window;
-}
-
 }  // namespace
 
 Spectrogram::Spectrogram(const Kernels& kernels)
     : kernels_(&kernels),
-      plan_(hann()),
+      plan_(hann_window()),
       samples_(kBatchSamples),
       filled_(kFrameSize / 2 + kLead),
       scratch_(kFrameSize + plan_.work_size()) {}
@@ -70,8 +58,7 @@ void Spectrogram::transform_batch() {
     values.resize(values.size() + count);
     return &values[values.size() - count];
   };
-  const Filters filters = {weights().filter_taps.data(), weights().filter_ends.data()};
-  kernels_->spectra(plan_.tables(), filters, samples_.data(), scratch_.get(),
+  kernels_->spectra(plan_.tables(), band_filters(), samples_.data(), kHop, scratch_.get(),
                     spectra_.batches.emplace_back().data(), extend(spectra_.mean_band, kBatch));
   constexpr int kBlocks = kBatchStep / kEnergyBlock;
   kernels_->block_energy(&samples_[kFrameSize / 2], kBlocks, extend(spectra_.energy, kBlocks));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "arithmetic.h"
 #include "decoder.h"
 #include "stem/error.h"
 
@@ -30,6 +31,26 @@ const Settings& Settings::checked() const {
   return *this;
 }
 
+Activations activations(const Heard& heard) {
+  const Odds& odds = heard.odds;
+  if (odds.beat.empty()) return {};
+  const double lead = std::ceil(-heard.spectra.origin * kFrameRate - 1e-9);
+  const Index first = std::max<Index>(static_cast<Index>(lead), 0);
+  Activations found = {
+      std::max(heard.spectra.origin + static_cast<double>(first) / kFrameRate, 0.0), {}, {}};
+  for (Index t = first; t < size_of(odds.beat); ++t) {
+    const double beat = probability(odds.beat[t]);
+    found.beat.push_back(static_cast<float>(beat));
+    found.downbeat.push_back(static_cast<float>(beat * probability(odds.downbeat[t])));
+  }
+  return found;
+}
+
+Result decode(const Heard& heard, const Settings& settings, const Preference& preference,
+              const Kernels& kernels) {
+  return decode(heard, settings.checked(), preference, Tuning(), kernels).result;
+}
+
 Tracker::Tracker(int sample_rate, int channels, const Settings& settings, const Kernels& kernels)
     : kernels_(&kernels),
       settings_(settings.checked()),
@@ -54,14 +75,16 @@ void Tracker::push(const AudioView& audio) {
 }
 
 Result Tracker::finish(const Preference& preference) {
+  return decode(hear(), settings_, preference, *kernels_);
+}
+
+Heard Tracker::hear() {
   mono_.finish(sink());
   finished_ = true;
-  Spectra spectra = spectrogram_.finish();
-  if (spectra.mean_band.empty()) return no_tempo(frames_ == 0 ? kTooShort : "digital silence");
-  spectra.origin += static_cast<double>(silent_frames_) / sample_rate_;
-  const Odds odds = run_network(spectra, *kernels_);
-  const double duration = static_cast<double>(frames_) / sample_rate_;
-  return decode(odds, spectra, duration, settings_, preference, *kernels_);
+  Heard heard = {spectrogram_.finish(), {}, static_cast<double>(frames_) / sample_rate_};
+  heard.spectra.origin += static_cast<double>(silent_frames_) / sample_rate_;
+  if (!heard.spectra.mean_band.empty()) heard.odds = run_network(heard.spectra, *kernels_);
+  return heard;
 }
 
 SampleSink Tracker::sink() {

@@ -1,4 +1,6 @@
-// The trained weights, which the build embeds from the file that the reference reads.
+// The trained weights, which the build embeds from the files that the reference reads.
+// training/export.py describes their format. Loading throws Error if a file's header does not give
+// the shape that this build expects.
 
 #pragma once
 
@@ -8,19 +10,24 @@
 
 namespace stem::tracker {
 
-struct Weights {
-  Weights();
-  Weights(const Weights&) = delete;  // the layers point into `values`
-
-  std::vector<float> values;
-  std::vector<FilterTap> filter_taps;  // row by row; a pitch class reads the peaks after the bins
-  std::vector<int> filter_ends;        // of each row's taps
+struct FrameWeights {
   Layer first, second, projection;
-  std::vector<Layer> blocks;
+  std::vector<Layer> early;
+  Layer down;
+  std::vector<Layer> coarse;
+  Layer up;
+  std::vector<Layer> late;
   Layer head, period;
-  const float* confidence;  // four coefficients
 };
 
-const Weights& weights();
+struct BarWeights {
+  Layer projection;
+  std::vector<Layer> blocks;
+  Layer head;
+};
+
+const FrameWeights& offline_weights();
+const FrameWeights& causal_weights();
+const BarWeights& bar_weights();
 
 }  // namespace stem::tracker

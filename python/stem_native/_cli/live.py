@@ -1,34 +1,72 @@
-"""Print the current tempo of WAV or raw audio from a pipe, once for each second of it.
+"""Follow live audio from a pipe or a sound card, and print its tempo or its beats.
 
-This is method stem with votes that fade, so it follows a change of tempo within
-about ten seconds, and can run for ever.
+It can run for ever, and says "no tempo" soon after the music ends. A pipe holds WAV
+or raw audio. Method tracker follows a new song sooner than stem, and gives beats.
 
 examples:
-  arecord -f cd | stem-tempo live
+  stem-tempo live --device --beats --osc 127.0.0.1:9000
+  arecord -f cd | stem-tempo live --method tracker
   ffmpeg -v error -i set.mp3 -f wav - | stem-tempo live --min-bpm 90 --max-bpm 180
   parec --format=s16le | stem-tempo live --rate 44100 --channels 2
 """
 
 import argparse
 import json
+from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
 
 from .._audio import Audio
+from .._audio.device import open_device
 from .._audio.live import ENCODINGS, open_live
 from .._audio.stream import MAX_CHANNELS, MAX_SAMPLE_RATE, MIN_SAMPLE_RATE
 from .._errors import StemError
-from ..methods.stem import Stream
-from . import inputs, options
+from .._levels import Preference
+from ..methods._listening import LIVE_METHODS, Beat, Listener, Tempo, check_half_life, listen
+from . import inputs, options, osc
 from .messages import UsageError
 
 HALF_LIFE = 2.0  # with 3, the old votes make the octave rule halve a new tempo for over 10 s
+STEPS_A_SECOND = 50  # so that each beat has the confidence of its own time, however large a block
+
+
+class Event(NamedTuple):
+    """A beat, or with none a whole second."""
+
+    time: float
+    tempo: Tempo | None
+    beat: Beat | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] [PIPE]"
     parser.add_argument("path", nargs="?", metavar="PIPE", help="default: standard input")
+    parser.add_argument(
+        "--device",
+        nargs="?",
+        const="",
+        metavar="NAME",
+        help="listen to a sound card's input: its number, part of its name, or else the default",
+    )
     inputs.add_demo_flag(parser)
+    parser.add_argument(
+        "-m",
+        "--method",
+        choices=LIVE_METHODS,
+        help="default: stem, or tracker with --beats or --osc",
+    )
+    parser.add_argument(
+        "--beats",
+        action="store_true",
+        help="print each beat as it falls, with its place in the bar, and not each second",
+    )
+    parser.add_argument(
+        "--osc",
+        type=osc.address,
+        metavar="HOST:PORT",
+        help="also send /stem/beat and /stem/tempo by Open Sound Control",
+    )
     parser.add_argument(
         "-f", "--format", choices=("text", "json"), default="text", help="default: text"
     )
@@ -37,9 +75,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=HALF_LIFE,
         metavar="SECONDS",
-        help="shorter follows changes sooner, longer is steadier (default: %(default)g)",
+        help="for stem: shorter follows changes sooner, longer is steadier (default: %(default)g)",
     )
-    raw = parser.add_argument_group("raw audio (a WAV header overrides these)")
+    raw = parser.add_argument_group("raw audio and sound cards (a WAV header overrides these)")
     raw.add_argument(
         "--rate",
         type=options.whole_number(MIN_SAMPLE_RATE, MAX_SAMPLE_RATE),
@@ -57,46 +95,79 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    chosen = {name: getattr(args, name) for name in ("half_life", "min_bpm", "max_bpm", "hint")}
-    try:
-        Stream(44100, **chosen)  # so that a bad flag is refused before any audio is waited for
+    try:  # a bad flag is refused before any audio is waited for
+        preference = Preference(args.min_bpm, args.max_bpm, args.hint)
+        check_half_life(args.half_life)
     except StemError as error:
         raise options.as_usage_error(error) from error
-    if (args.rate is None) != (args.channels is None):  # a wrong guess would halve the tempo
-        raise UsageError("raw audio needs both --rate and --channels")
+    if args.beats and args.method == "stem":
+        raise UsageError("--beats needs --method tracker")
+    method = args.method or ("tracker" if args.beats or args.osc else "stem")
+    name, opened = _source(args)
 
-    if args.demo:
-        inputs.check_one_source(args.path is not None, args.demo)
-        opened = inputs.demo({"start": 0.0, "duration": None}).open()
-    else:
-        opened = open_live(args.path or "-", args.rate, args.channels, args.encoding)
-    try:
-        with opened as audio:
-            for second, bpm in follow(audio, chosen):
-                print(_line(args.format, second, bpm), flush=True)
-    except StemError as error:
-        raise StemError(f"{args.path or 'standard input'}: {error}") from error
+    with osc.Sender(*args.osc) if args.osc else nullcontext() as sender:
+        try:
+            with opened as audio:
+                form = audio.sample_rate, audio.channels
+                for event in follow(audio, listen(*form, args.half_life, method, None, preference)):
+                    if sender:
+                        sender.send(event.tempo, event.beat)
+                    if args.beats == (event.beat is not None):
+                        print(_json(event) if args.format == "json" else _text(event), flush=True)
+        except StemError as error:
+            raise StemError(f"{name}: {error}") from error
     return 0
 
 
-def follow(audio: Audio, chosen: dict[str, Any]) -> Iterator[tuple[int, float | None]]:
-    """The tempo at each whole second, however the audio is split into blocks."""
-    rate = audio.sample_rate
-    stream = Stream(rate, channels=audio.channels, **chosen)
+def _source(args: argparse.Namespace) -> tuple[str, AbstractContextManager[Audio]]:
+    if args.device is not None:
+        if args.path or args.demo:
+            raise UsageError("give only one of PIPE, --device and --demo")
+        return f"device {args.device or 'default'}", open_device(
+            args.device, args.rate, args.channels
+        )
+    if (args.rate is None) != (args.channels is None):  # a wrong guess would halve the tempo
+        raise UsageError("raw audio needs both --rate and --channels")
+    if args.demo:
+        inputs.check_one_source(args.path is not None, args.demo)
+        return "demo", inputs.demo({"start": 0.0, "duration": None}).open()
+    opened = open_live(args.path or "-", args.rate, args.channels, args.encoding)
+    return args.path or "standard input", opened
+
+
+def follow(audio: Audio, listener: Listener) -> Iterator[Event]:
+    """Each beat once the audio has reached it, and each whole second, however it is split."""
+    rate, step = audio.sample_rate, audio.sample_rate // STEPS_A_SECOND
     position = 0
+    waiting: deque[Event] = deque()
     for block in audio.blocks:
-        frames = block.T
-        while len(frames):
-            room = rate - position % rate
-            part, frames = frames[:room], frames[room:]
-            stream.push(part)
-            position += len(part)
+        while block.shape[1]:
+            room = min(rate - position % rate, step - position % step)
+            part, block = block[:, :room], block[:, room:]
+            position += part.shape[1]
+            for beat in listener.push(part):
+                tempo = listener.tempo()
+                waiting.append(
+                    Event(beat.time, Tempo(beat.bpm, tempo.confidence if tempo else 0), beat)
+                )
+            while waiting and waiting[0].time <= position / rate:
+                yield waiting.popleft()
             if position % rate == 0:
-                yield position // rate, stream.bpm
+                yield Event(position // rate, listener.tempo())
 
 
-def _line(format: str, second: int, bpm: float | None) -> str:
-    if format == "json":
-        return json.dumps({"time": second, "bpm": bpm})
+def _json(event: Event) -> str:
+    bpm, confidence = event.tempo or (None, None)
+    row = {"time": event.time, "bpm": bpm, "confidence": confidence}
+    if event.beat:
+        row |= {"beat": event.beat.place + 1, "beats_per_bar": event.beat.bar_length}
+    return json.dumps(row)
+
+
+def _text(event: Event) -> str:
+    second, thousandths = divmod(round(1000 * event.time), 1000)
     clock = f"{second // 3600}:{second // 60 % 60:02}:{second % 60:02}"
-    return f"{clock}  {'no tempo':>10}" if bpm is None else f"{clock}  {bpm:6.2f} BPM"
+    tempo = f"{event.tempo.bpm:6.2f} BPM" if event.tempo else f"{'no tempo':>10}"
+    if not event.beat:
+        return f"{clock}  {tempo}"
+    return f"{clock}.{thousandths:03}  {tempo}  {event.beat.place + 1}/{event.beat.bar_length}"

@@ -9,6 +9,7 @@ import numpy as np
 from .. import __version__, methods
 from .._analysis import Analysis
 from .._api import analyze
+from .._errors import check_number
 from .rows import from_row
 
 Value = TypeVar("Value")
@@ -40,7 +41,9 @@ class AnalysisJob:
     options: dict[str, Any]
 
     def __post_init__(self) -> None:
-        analyze(np.empty(0), 44100, **self.options)  # forked workers inherit the method's imports
+        check_number("start", self.options.get("start", 0), 0, 1e9)
+        # Forked workers inherit the method's imports.
+        analyze(np.empty(0), 44100, **self.options | {"start": 0})
 
     def run(self, path: str) -> Analysis:
         return analyze(path, **self.options)

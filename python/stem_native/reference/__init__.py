@@ -11,13 +11,17 @@ from typing import Any
 
 from .. import _api, methods
 from .._analysis import Analysis
-from .._audio import Source
+from .._audio import Source, open_audio
 from .._errors import StemError
 from .._levels import Preference
+from ..methods.tracker._activations import Activations
 from . import stem, tracker
+from ._stream import Stream
 from .stem import generalized_autocorrelation, onset_strength, pulse_scores, window_lags
 
 __all__ = [
+    "Stream",
+    "activations",
     "analyze",
     "generalized_autocorrelation",
     "onset_strength",
@@ -53,3 +57,9 @@ def analyze(
 def tempo(source: Source, sample_rate: float | None = None, **options: Any) -> float | None:
     """`stem_native.tempo` without the core."""
     return analyze(source, sample_rate, **options).bpm
+
+
+def activations(source: Source, sample_rate: float | None = None) -> Activations:
+    """`stem_native.activations` without the core."""
+    with open_audio(source, sample_rate) as audio:
+        return tracker.activations(audio)

@@ -46,19 +46,33 @@ def riff(gap, bpm, seconds=30, pitches=(64, 67, 71, 69)):
 def song(bpm, beats_per_bar, pickup=0, seconds=30):
     """Bass, chords that change each bar, and drums. Also the times of its downbeats."""
     beats = beat_times(bpm, seconds)
+    bars, places = np.divmod(np.arange(len(beats)) - pickup, beats_per_bar)
+    return song_at(beats, bars, places, seconds), beats[pickup::beats_per_bar]
+
+
+def song_at(beats, bars, places, seconds):
+    """The same, with each beat's time, bar and place given."""
     out = np.zeros(round(seconds * RATE), np.float32)
-    for i, time in enumerate(beats):
-        bar, beat = divmod(i - pickup, beats_per_bar)
+    periods = np.diff(beats, append=2 * beats[-1] - beats[-2])
+    for time, period, bar, beat in zip(beats, periods, bars, places, strict=True):
         root = (48, 53, 55, 45)[bar % 4]
-        sounds = [0.5 * note(root + 12 + step, 55 / bpm) for step in (0, 4, 7)]
+        sounds = [0.5 * note(root + 12 + step, period * 11 / 12) for step in (0, 4, 7)]
         if beat == 0:
-            sounds = [kick(), 2 * note(root - 12, 110 / bpm, decay=0.6), *sounds]
-        elif beats_per_bar == 4:
+            sounds = [kick(), 2 * note(root - 12, period * 11 / 6, decay=0.6), *sounds]
+        elif places.max() >= 3:
             sounds.append(snare() if beat % 2 else kick())
         for sound in sounds:
             room = out[round(time * RATE) :][: len(sound)]
             room += sound[: len(room)]
-    return out, beats[pickup::beats_per_bar]
+    return out
+
+
+def arranged(lengths, periods):
+    """Samples, beats and downbeats, from each bar's length and the seconds after each beat."""
+    places = np.concatenate([np.arange(length) for length in lengths])
+    times = 0.25 + np.cumsum([0, *np.broadcast_to(periods, len(places))])
+    beats, bars = times[:-1], np.cumsum(places == 0) - 1
+    return song_at(beats, bars, places, times[-1] - 0.05), beats, beats[places == 0]
 
 
 def noise(slope, seconds=20):

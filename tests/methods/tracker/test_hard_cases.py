@@ -1,8 +1,5 @@
 """The faults that users report against tempo tools."""
 
-import shutil
-import subprocess
-
 import numpy as np
 import pytest
 import scipy.signal
@@ -151,16 +148,9 @@ def test_what_has_no_beat_has_no_tempo(name):
     assert found.reason
 
 
-@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
 @pytest.mark.parametrize("voice", ["en-gb-scotland", "en-us+f5", "nl"])
-def test_speech_has_no_tempo(voice, tmp_path):
-    text = (
-        "Our ferry leaves the northern pier shortly after seven, unless fog keeps it in harbour. "
-        "Passengers bringing bicycles should arrive early, because space on deck is limited. "
-        "Tea, sandwiches and newspapers are sold upstairs, beside the purser's office."
-    )
-    subprocess.run(["espeak-ng", "-v", voice, "-w", tmp_path / "speech.wav", text], check=True)
-    assert "no beat" in stem_native.analyze(tmp_path / "speech.wav", method="tracker").reason
+def test_speech_has_no_tempo(voice, speech):
+    assert "no beat" in track(speech(voice)).reason
 
 
 @pytest.mark.parametrize(

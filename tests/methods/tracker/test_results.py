@@ -9,14 +9,14 @@ import signals
 import stem_native
 from methods.tracker import music
 from signals import RATE, beat_times
-from stem_native import StemError, TrackerSettings, _core
+from stem_native import StemError, TrackerSettings, _core, _demo
 
 
 def test_it_is_the_default_and_fills_every_field():
     found = stem_native.analyze(signals.drums(120), RATE).to_dict()
     assert found["method"] == "tracker"
     empty = [name for name, value in found.items() if not value]
-    assert empty == ["reason", "warnings", "beat_confidence", "bar_confidence"]
+    assert empty == ["reason", "warnings"]
     assert found["confidence"] > 0.8
 
 
@@ -40,6 +40,15 @@ def test_beats_follow_the_level_chosen(options, bpm):
     assert set(found.tempo_curve[:, 1]) == set(found.grid[:, 1]) == {bpm}
     assert music.errors(found.beats, downbeats).max() < 0.005
     assert np.diff(found.downbeats) == pytest.approx(found.beats_per_bar * 60 / bpm)
+
+
+def test_a_hint_counts_no_strength_twice():
+    natural, hinted = (stem_native.analyze(_demo.piece(), RATE, hint=hint) for hint in (None, 62))
+    assert hinted.bpm == 62
+    for found in (natural, hinted):
+        strengths = [candidate.strength for candidate in found.candidates]
+        assert len(set(strengths)) == len(strengths)
+        assert sum(strengths) == pytest.approx(1)
 
 
 def test_a_waltz_can_be_counted_in_bars():
@@ -131,7 +140,8 @@ def test_any_result_is_consistent(intervals, regular, hint, steady):
     assert (found.bpm is None) == (found.reason is not None)
     if found.bpm is None:
         return
-    assert 0 < found.confidence < 1
+    for chance in (found.confidence, found.beat_confidence, found.bar_confidence):
+        assert 0 < chance < 1
     assert (np.diff(found.beats) > 0).all()
     assert 0 <= found.beats[0] <= found.beats[-1] <= found.duration
     assert set(found.downbeats) | set(found.grid[:, 0]) <= set(found.beats)

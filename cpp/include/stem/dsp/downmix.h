@@ -42,6 +42,8 @@ class Downmix {
   // Passes on the last, partial block.
   void finish(const SampleSink& sink);
 
+  std::size_t most_held() const;  // in frames
+
  private:
   void push_mean(const AudioView& audio, const SampleSink& sink);
   void push_stereo(const AudioView& audio, const SampleSink& sink);

@@ -20,6 +20,9 @@ class Mono {
     resampler_.finish(sink);
   }
 
+  // The most frames that can have been pushed before their outputs reach the sink.
+  std::size_t most_held() const { return downmix_.most_held() + resampler_.most_held(); }
+
  private:
   SampleSink via(const SampleSink& sink) {
     return

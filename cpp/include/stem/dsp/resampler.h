@@ -35,6 +35,8 @@ class Resampler {
   // Ends the stream: n samples in have then given ceil(n * 44100 / sample_rate) out.
   void finish(const SampleSink& sink);
 
+  std::size_t most_held() const;  // in samples of input
+
  private:
   void drain(const SampleSink& sink);
   void drain_repeats(const SampleSink& sink);

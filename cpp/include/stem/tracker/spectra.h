@@ -1,8 +1,9 @@
-// What the tracker keeps of the audio: 60 values a frame, at 50 frames a second.
+// What the tracker keeps of the audio: 72 values a frame, at 50 frames a second.
 //
 // A frame is 2048 samples under a Hann window. Its magnitudes are summed into 48 mel bands up to
-// 8 kHz, and their peaks into 12 pitch classes. Beside the frames runs the energy of the samples'
-// first difference in short blocks, which places an attack more finely than a frame can.
+// 8 kHz, and their peaks into 12 pitch classes in the bass and 12 above it. Beside the frames runs
+// the energy of the samples' first difference in short blocks, which places an attack more finely
+// than a frame can.
 //
 // Frames are counted from just before the first sample that is not zero, so leading silence changes
 // nothing but the origin.

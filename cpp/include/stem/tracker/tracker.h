@@ -7,11 +7,12 @@
 // The network (network.h) gives the odds of a beat in each 20 ms frame. The decoder then
 //  1. picks the likeliest period, from how those odds repeat and the network's own guess;
 //  2. finds the best path of beats, which may leave that period where the music does;
-//  3. moves each beat to the attack beside it, and fits one line through them all;
-//  4. takes the line's beats if the recording keeps to it, and otherwise the path's;
-//  5. finds each beat's place in its bar, as a second path.
+//  3. moves each beat to the attack beside it;
+//  4. covers the beats with as few straight segments as they need: one, if the tempo is steady;
+//  5. runs a second network, with one step a beat, and finds the bars from the odds of both;
+//  6. says how likely the tempo, the beats and the bars are to be right.
 //
-// The result is the same however the audio is split. Memory grows by about 25 kB for each second.
+// The result is the same however the audio is split. Memory grows by about 40 kB for each second.
 
 #pragma once
 
@@ -22,6 +23,7 @@
 #include "stem/dsp/mono.h"
 #include "stem/levels.h"
 #include "stem/local_tempo.h"
+#include "stem/tracker/network.h"
 #include "stem/tracker/spectra.h"
 
 namespace stem::tracker {
@@ -43,6 +45,12 @@ struct Place {
   int bar_length;
 };
 
+// The network's probabilities, for each frame. Frame i is centred at `start` + i / kFrameRate.
+struct Activations {
+  double start = 0;
+  std::vector<float> beat, downbeat;  // downbeats count as beats too
+};
+
 // Times are seconds from the first sample. Where there is no tempo, only `reason` is filled.
 struct Result {
   std::optional<double> bpm;
@@ -54,7 +62,23 @@ struct Result {
   int beats_per_bar = 0, subdivision = 0;
   bool steady = false;
   std::vector<LocalTempo> tempo_curve, grid;
+  double beat_confidence = 0;  // the probability that the beats need no mending
+  double bar_confidence = 0;   // and that the downbeats need none
 };
+
+// All that the decoder needs of a recording.
+struct Heard {
+  Spectra spectra;  // with no frames if there was no sound
+  Odds odds;
+  double duration;
+};
+
+// The frames that are centred within the audio, from just before its first sound.
+Activations activations(const Heard& heard);
+
+// The second half of Tracker::finish().
+Result decode(const Heard& heard, const Settings& settings = {}, const Preference& preference = {},
+              const Kernels& kernels = select_kernels());
 
 class Tracker {
  public:
@@ -66,6 +90,9 @@ class Tracker {
 
   // Ends the audio and analyses it. Throws Error the second time.
   Result finish(const Preference& preference = {});
+
+  // The first half of finish(), in its place.
+  Heard hear();
 
  private:
   SampleSink sink();

@@ -21,15 +21,17 @@ __all__ = [
 
 # What runs on the core loads on first use, so that the reference can import the rest without it.
 if TYPE_CHECKING:
+    from .._stream import Stream
     from ._estimate import estimate
     from ._estimate import stages as stages
     from ._functions import generalized_autocorrelation, onset_strength, pulse_scores, window_lags
-    from ._stream import Stream
+    from ._listener import listen as listen
 else:
     __getattr__ = lazy_names(
         __name__,
         {
-            "Stream": "._stream",
+            "Stream": ".._stream",
+            "listen": "._listener",
             "estimate": "._estimate",
             "stages": "._estimate",
             "generalized_autocorrelation": "._functions",

@@ -13,6 +13,7 @@ from ..._levels import Preference, same_tempo
 from ._accumulator import Doubles, Votes, peaks
 from ._constants import ONSET_RATE, WINDOW_HOP, WINDOW_SIZE, bpm_of_lag
 from ._octave import features, load_decoder, octave_factor
+from ._presence import sounds_like_music
 from ._settings import StemSettings
 
 Lags = NDArray[np.int32]
@@ -20,6 +21,7 @@ FindBeats = Callable[[Samples, Lags, float, StemSettings], tuple[Doubles, Double
 
 MAX_CANDIDATES = 5
 HALF_LIVES_KEPT = 4  # of history, for the beats of a stream that forgets
+PATIENCE = 4  # windows in a row with no music, after which it has ended
 
 
 class Tally:
@@ -33,6 +35,8 @@ class Tally:
         self._decoder = load_decoder(settings)
         self._votes = Votes(settings, half_life)
         self._sounded = False
+        self._forgets = half_life is not None
+        self._dull = PATIENCE if self._forgets else 0  # only a tally that forgets counts them
         self._windows = 0
         self._onsets = bytearray()  # grows and shrinks in place, which an array cannot
         kept = half_life and math.ceil(HALF_LIVES_KEPT * half_life * ONSET_RATE / WINDOW_HOP)
@@ -43,6 +47,8 @@ class Tally:
         self._sounded = self._sounded or bool(onsets.any())
         self._onsets += onsets.tobytes()
         if len(lags):
+            if self._forgets:
+                lags = lags * self._listen(len(lags))
             self._votes.add(lags)
             forgotten = self._forgotten()
             self._windows += len(lags)
@@ -84,6 +90,18 @@ class Tally:
             duration=duration,
             method="stem",
         )
+
+    @property
+    def is_playing(self) -> bool:
+        return self._dull < PATIENCE
+
+    def _listen(self, windows: int) -> list[bool]:
+        """Whether each of the next windows holds music."""
+        onsets, found = np.frombuffer(self._onsets, np.float32), []
+        for window in range(len(self._lags), len(self._lags) + windows):
+            found.append(sounds_like_music(onsets[window * WINDOW_HOP :][:WINDOW_SIZE]))
+            self._dull = 0 if found[-1] else self._dull + 1
+        return found
 
     def _forgotten(self) -> int:
         return self._windows - len(self._lags)

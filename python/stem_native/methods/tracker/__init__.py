@@ -9,6 +9,10 @@ __all__ = ["TrackerSettings"]
 
 # What runs on the core loads on first use, so that the reference can import the rest without it.
 if TYPE_CHECKING:
+    from ._estimate import activations as activations
     from ._estimate import estimate as estimate
+    from ._estimate import listen as listen
 else:
-    __getattr__ = lazy_names(__name__, {"estimate": "._estimate"})
+    __getattr__ = lazy_names(
+        __name__, dict.fromkeys(("activations", "estimate", "listen"), "._estimate")
+    )

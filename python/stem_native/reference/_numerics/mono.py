@@ -19,6 +19,7 @@ STOPS_CANCELLING = -0.5
 
 ZERO_CROSSINGS = 8  # of the resampler's sinc, to each side
 MAX_PHASES = 512
+SHORTEST_REPEAT, REPEATS_AT_ONCE = 128, 16
 
 
 def read_mono(audio: Audio) -> tuple[Samples, float]:
@@ -29,6 +30,15 @@ def read_mono(audio: Audio) -> tuple[Samples, float]:
 
 def to_mono(samples: Samples, sample_rate: int) -> Samples:
     return resample(downmix(limit(samples)), sample_rate)
+
+
+def most_held(rate: int, channels: int) -> int:
+    """The most frames that the core's streaming stages take in before they give their outputs."""
+    common = math.gcd(AUDIO_RATE, rate)
+    up, down = AUDIO_RATE // common, rate // common
+    taps = 2 * -(-ZERO_CROSSINGS * max(up, down) // up)
+    repeats = REPEATS_AT_ONCE * down * -(-SHORTEST_REPEAT // up) if up <= MAX_PHASES else 0
+    return (BLOCK if channels == 2 else 0) + (taps + repeats if up != down else 0)
 
 
 def limit(samples: Samples) -> Samples:

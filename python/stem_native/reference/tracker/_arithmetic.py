@@ -1,7 +1,7 @@
 """The decoder's arithmetic, in a fixed order: `cpp/src/tracker/arithmetic.h`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def total(values: Iterable[float]) -> float:
@@ -30,3 +30,20 @@ def exponential(x: float) -> float:
 
 def probability(log_odds: float) -> float:
     return 1 / (1 + exponential(-log_odds))
+
+
+def square(x: float) -> float:
+    return x * x
+
+
+def clamp(x: float, low: float, high: float) -> float:
+    return min(max(x, low), high)
+
+
+def clamped_at(values: Sequence[float], index: int) -> float:
+    """The value at `index`, or at the end that is nearest to it."""
+    return values[min(max(index, 0), len(values) - 1)]
+
+
+def mean(values: Sequence[float]) -> float:
+    return total(values) / len(values)

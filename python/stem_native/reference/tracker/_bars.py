@@ -1,45 +1,82 @@
 """Each beat's place in its bar: `cpp/src/tracker/bars.h`."""
 
+import math
+from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
-DOWNBEAT_BONUS, STRONGEST_ODDS = 0.5, 6.0
-SLIP_COST = 10.0
-OPENING_BONUS = 0.5
-LENGTH_COSTS = {4: 0.0, 3: 0.05, 2: 0.5}  # for each beat
-ODD_LENGTH_COST = 0.2
+from ...methods.tracker import _tuning as tuning
+from ._track import Place, Track
+
+JOIN_REACH = 4
 
 
-class Place(NamedTuple):
-    beat: int  # from 0
-    bar_length: int
+class Way(NamedTuple):
+    """The best run of bars that leads to a downbeat, in some metre."""
+
+    score: float
+    length: int = 0  # of the bar before the downbeat, or 0 if it is the first
+    metre: int = 0  # of that bar
 
 
-def find_places(odds: list[float], bar_lengths: tuple[int, ...]) -> list[Place]:
-    """The best path through the bars, given each beat's log odds of being a downbeat."""
-    states = [Place(beat, length) for length in bar_lengths for beat in range(length)]
-    scores = [OPENING_BONUS if state.beat == state.bar_length - 1 else 0.0 for state in states]
-    came_from = []
-    for downbeat in odds:
-        reward = min(max(downbeat, -STRONGEST_ODDS), STRONGEST_ODDS) + DOWNBEAT_BONUS
-        leader = scores.index(max(scores))
-        sources, new_scores = [], []
-        for i, state in enumerate(states):
-            source = i - 1 if state.beat else i + state.bar_length - 1
-            score = scores[source]
-            if scores[leader] - SLIP_COST > score:
-                source, score = leader, scores[leader] - SLIP_COST
-            cost = LENGTH_COSTS.get(state.bar_length, ODD_LENGTH_COST)
-            sources.append(source)
-            new_scores.append(score + (0.0 if state.beat else reward) - cost)
-        came_from.append(sources)
-        scores = new_scores
-    places, index = [], scores.index(max(scores))
-    for sources in reversed(came_from):
-        places.append(states[index])
-        index = sources[index]
-    return places[::-1]
+def find_places(track: Track, odds: list[float], bar_lengths: tuple[int, ...]) -> list[Place]:
+    count, reach = len(odds), range(-JOIN_REACH, JOIN_REACH + 1)
+    joins = {i + step for i in range(count) if track.jumps_at(i) for step in reach}
+    opening = tuning.LOOP_OPENING_BONUS if track.is_loop else tuning.OPENING_BONUS
+    strictness = tuning.STEADY_BAR_FACTOR if track.is_steady else 1
+    ways: list[dict[int, Way]] = []  # to each beat, for each metre of the bar that it starts
+
+    def through_bar(end: int, metre: int, length: int, price: float) -> Way:
+        score = ways[end - length][metre].score - length * beat_cost(metre) - price
+        return Way(score, length, metre)
+
+    def offers(i: int, metre: int) -> Iterator[Way]:
+        yield Way(opening if i == 0 else -beat_cost(metre) * i if i < metre else -math.inf)
+        for length in bar_lengths:
+            price = tuning.HALF_BAR_COST if 2 * length == metre else tuning.ODD_BAR_COST
+            if length <= i:
+                yield through_bar(i, metre, length, 0 if length == metre else strictness * price)
+        if i in joins:
+            for length in range(1, min(metre, i) + 1):
+                yield through_bar(i, metre, length, tuning.JOIN_COST)
+
+    for i in range(count):
+        here = {metre: max(offers(i, metre), key=_score) for metre in bar_lengths}
+        change = _plus(
+            max(here.values(), key=_score),
+            -(tuning.JOIN_COST if i in joins else tuning.METRE_CHANGE_COST),
+        )
+        if change.length:
+            here = {metre: max(way, change, key=_score) for metre, way in here.items()}
+        ways.append({m: _plus(way, odds[i] + tuning.DOWNBEAT_BONUS) for m, way in here.items()})
+
+    endings = (
+        through_bar(count, metre, length, -opening if track.is_loop and length == metre else 0)
+        for metre in bar_lengths
+        for length in range(1, min(metre, count) + 1)
+    )
+    way, end = max(endings, key=_score), count
+    places: list[Place] = []
+    while way.length:
+        length, metre = way.metre if end == count else way.length, way.metre
+        places[:0] = [Place(beat, length) for beat in range(way.length)]
+        end -= way.length
+        way = ways[end][metre]
+    return [Place(beat, metre) for beat in range(metre - end, metre)] + places
+
+
+def beat_cost(metre: int) -> float:
+    return {2: tuning.TWO_COST, 3: tuning.THREE_COST, 4: 0.0}.get(metre, tuning.RARE_METRE_COST)
 
 
 def commonest_length(places: list[Place]) -> int:
-    lengths = [place.bar_length for place in places]
-    return max(sorted(set(lengths)), key=lengths.count)
+    counts = Counter(place.bar_length for place in places)
+    return max(sorted(counts), key=counts.__getitem__)
+
+
+def _score(way: Way) -> float:
+    return way.score
+
+
+def _plus(way: Way, gain: float) -> Way:
+    return way._replace(score=way.score + gain)

@@ -1,21 +1,14 @@
-"""One tempo for the whole recording: `cpp/src/tracker/line.h`."""
+"""Fitting one tempo to some beats: `cpp/src/tracker/line.h`."""
 
 import math
 from typing import NamedTuple
 
-from ._arithmetic import nearest, ratio, total
+from ...methods.tracker import _tuning as tuning
+from ._arithmetic import nearest, square, total
 
 MEDIAN, QUARTILES = 0.01, 0.25
-WHOLE_SPAN, ENOUGH_SPANS = 0.3, 0.4
 PHASE_BINS = 32
-FIT_REACH, FIT_ROUNDS = 0.04, 4
-TIMING_ERROR = 0.0005
-ON_BEAT, ON_SIXTEENTH = 0.035, 0.02
-MOST_ON_BEAT, MOST_ON_SIXTEENTH = 0.6, 0.75
-STRETCH, STRETCH_STEP = 16, 4
-FIRM, SURE = 0.35, 0.8
-STRETCH_ON_SIXTEENTH, SAME_TEMPO = 0.55, 1.08
-NEAR_BEAT, STRETCH_NEAR_BEAT = 0.045, 0.75
+FIT_ROUNDS = 4
 
 
 class Beat(NamedTuple):
@@ -41,25 +34,31 @@ class Line(NamedTuple):
         return time - self.time(self.count(time))
 
 
+class Segment(NamedTuple):
+    line: Line  # which starts on the segment's first beat
+    beats: int
+    exact: bool
+
+
 def typical_period(beats: list[Beat]) -> float:
     """The commonest interval, sharpened over ever longer spans of beats."""
     intervals = [(span, weight * span) for span, weight in _spans(beats, 1)]
-    period, lag = _middle_mean(intervals, MEDIAN), 2
+    period, lag = middle_mean(intervals, 0.5, MEDIAN), 2
     while 5 * lag <= 3 * len(beats):
         spans, whole = _spans(beats, lag), []
         for span, weight in spans:
             count = nearest(span / period)
-            if count > 0 and abs(span / period - count) < WHOLE_SPAN:
+            if count > 0 and abs(span / period - count) < tuning.WHOLE_SPAN:
                 whole.append((span / count, weight))
-        if total(w for _, w in whole) < ENOUGH_SPANS * total(w for _, w in spans):
+        if total(w for _, w in whole) < tuning.ENOUGH_SPANS * total(w for _, w in spans):
             break
-        period, lag = _middle_mean(whole, QUARTILES), 2 * lag
+        period, lag = middle_mean(whole, 0.5, QUARTILES), 2 * lag
     return period
 
 
-def fit_line(beats: list[Beat], period: float) -> Line:
-    """The line near `period` that most beats lie on, at a round tempo if that fits as well."""
-    votes = [0.0] * PHASE_BINS
+def fit_line(beats: list[Beat]) -> Line:
+    """The line that most beats lie on, at a round tempo if that fits as well."""
+    period, votes = typical_period(beats), [0.0] * PHASE_BINS
     for beat in beats:
         index = nearest(beat.time / period * PHASE_BINS)
         for offset in (-1, 0, 0, 1):
@@ -70,7 +69,7 @@ def fit_line(beats: list[Beat], period: float) -> Line:
         points = []  # weight, count and error; Tukey's biweight leaves out the strays
         for beat in beats:
             error = line.error(beat.time)
-            nearness = max(1 - (error / FIT_REACH) * (error / FIT_REACH), 0.0)
+            nearness = max(1 - square(error / tuning.FIT_REACH), 0.0)
             points.append((beat.weight * nearness * nearness, line.count(beat.time), error))
         weight = total(w for w, _, _ in points)
         if weight == 0:
@@ -84,44 +83,12 @@ def fit_line(beats: list[Beat], period: float) -> Line:
         bpm = 60 / period
         if remaining == 0:
             scatter = math.sqrt(total(w * e * e for w, _, e in points) / weight)
-            doubt = 2 * scatter / math.sqrt(spread) + TIMING_ERROR / math.sqrt(spread / weight)
+            doubt = tuning.ROUNDING_DOUBT * scatter / math.sqrt(spread)
+            doubt += tuning.TIMING_ERROR / math.sqrt(spread / weight)
             if abs(60 / nearest(bpm) - period) < doubt:
                 bpm = float(nearest(bpm))
         line = Line(line.start + middle * line.period + shift - middle * (60 / bpm), bpm)
     return line
-
-
-def is_steady(beats: list[Beat], line: Line) -> bool:
-    """Whether most beats lie on `line`, and no stretch of firm ones contradicts it."""
-    sixteenths = Line(line.start, 4 * line.bpm)
-    if (
-        _share_on(line, beats, ON_BEAT) < MOST_ON_BEAT
-        or _share_on(sixteenths, beats, ON_SIXTEENTH) < MOST_ON_SIXTEENTH
-    ):
-        return False
-    for first in range(0, len(beats) - STRETCH + STRETCH_STEP, STRETCH_STEP):
-        stretch = beats[first : first + STRETCH]
-        weight = total(beat.weight for beat in stretch) / len(stretch)
-        is_on_line = (
-            _share_on(sixteenths, stretch, ON_SIXTEENTH) >= STRETCH_ON_SIXTEENTH
-            or _share_on(line, stretch, NEAR_BEAT) >= STRETCH_NEAR_BEAT
-        )
-        if weight > FIRM and not is_on_line:
-            return False
-        if weight > SURE and not _keeps_tempo(stretch, line.period):
-            return False
-    return True
-
-
-def _keeps_tempo(beats: list[Beat], period: float) -> bool:
-    changes = [ratio(span, period) for span, _ in _spans(beats, 1)]
-    kept = sum(change < SAME_TEMPO or ratio(change, 2) < SAME_TEMPO for change in changes)
-    return 2 * kept >= len(beats)
-
-
-def _share_on(line: Line, beats: list[Beat], reach: float) -> float:
-    near = total(beat.weight for beat in beats if abs(line.error(beat.time)) < reach)
-    return near / total(beat.weight for beat in beats)
 
 
 def _spans(beats: list[Beat], lag: int) -> list[tuple[float, float]]:
@@ -129,10 +96,10 @@ def _spans(beats: list[Beat], lag: int) -> list[tuple[float, float]]:
     return [(b.time - a.time, min(a.weight, b.weight)) for a, b in pairs]
 
 
-def _middle_mean(weighted: list[tuple[float, float]], reach: float) -> float:
-    """The mean of the values within `reach` of the middle, by share of weight."""
+def middle_mean(weighted: list[tuple[float, float]], middle: float, reach: float) -> float:
+    """The mean of the values within `reach` of the share `middle`, by weight."""
     whole = total(weight for _, weight in weighted)
-    low, high = (0.5 - reach) * whole, (0.5 + reach) * whole
+    low, high = (middle - reach) * whole, (middle + reach) * whole
     below = result = 0.0
     for value, weight in sorted(weighted):
         result += value * max(min(below + weight, high) - max(below, low), 0.0)

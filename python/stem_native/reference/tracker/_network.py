@@ -1,4 +1,4 @@
-"""The network: `cpp/include/stem/tracker/network.h`. Arrays are (channel, frame)."""
+"""The frame network and the bar network: `network.h` and `bar_network.h`."""
 
 from typing import NamedTuple
 
@@ -6,78 +6,61 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._audio import Samples
-from .._numerics.math import log
-from . import _shape as shape
-from ._spectra import Spectra
-from ._weights import Layer, Weights
+from ...methods.tracker import _shape as shape
+from ._arithmetic import exponential, total
+from ._beat_features import Whole, beat_features
+from ._layers import compressed, convolve, frame_outputs, through
+from ._spectra import mean_band
+from ._weights import bar_weights, offline_weights
 
-LEVEL_FLOOR = np.float32(0.02)
-AUDIBLE = np.float32(1e-3)
+LEVEL_FLOOR = 0.02
+AUDIBLE = 1e-3
 
 
 class Odds(NamedTuple):
-    """The network's outputs as log odds, and which frames are audible."""
+    """The frame network's outputs as log odds, and what it heard."""
 
-    beat: Samples
-    downbeat: Samples
-    music: Samples
+    beat: list[float]
+    downbeat: list[float]
+    music: list[float]
     period: Samples
     audible: NDArray[np.bool_]
+    local_period: Whole  # (coarse frame, period)
+    rows: Whole
 
 
-def run_network(spectra: Spectra, weights: Weights) -> Odds:
-    before, after = _sums_around(spectra.mean_band[np.newaxis], shape.LEVEL_FRAMES // 2)
-    level = (before + after) / np.float32(shape.LEVEL_FRAMES)
-    highest = level.max()
-    level += LEVEL_FLOOR * highest + np.float32(1e-30)
-    loudness = log(1 + spectra.bands * np.divide(10, level))
-    harmony = spectra.pitches / np.vstack([level, spectra.pitches]).cumsum(axis=0)[-1]
-
-    starts = range(0, shape.BANDS - shape.PATCH + 1, shape.PATCH_STEP)
-    patches = [_rectified(weights.first, loudness[band : band + shape.PATCH]) for band in starts]
-    groups = np.split(np.vstack(patches), shape.GROUPS)
-    summary = [
-        *(_rectified(weights.second, group) for group in groups),
-        *_changes(loudness, harmony),
-    ]
-    hidden = _convolve(weights.projection, np.vstack(summary))
-    for block in weights.blocks:
-        hidden = _rectified(block, hidden) + hidden
-
-    beat, downbeat, music = _convolve(weights.head, hidden)[:3]
-    audible = spectra.mean_band >= AUDIBLE * highest
-    mean = hidden[:, audible].cumsum(axis=1, dtype=np.float64)[:, -1:] / audible.sum()
-    period = _convolve(weights.period, mean.astype(np.float32))[:, 0]
-    return Odds(beat, downbeat, music, period, audible)
+class BarOdds(NamedTuple):
+    downbeat: list[float]
+    verdicts: list[float]  # that the beats are right, too fast, too slow, off the beat, or astray
 
 
-def _sums_around(rows: Samples, width: int) -> tuple[Samples, Samples]:
-    """The sums of the `width` frames before each frame, and of those from it on."""
-    sums, half = np.pad(rows, [(0, 0), (width, width)]), 1
-    while half < width:
-        sums, half = sums[:, :-half] + sums[:, half:], 2 * half
-    return sums[:, : rows.shape[1]], sums[:, width:-1]
+def run_network(spectra: Samples) -> Odds:
+    bands = mean_band(spectra).astype(np.float64)
+    frames, sums = np.arange(len(bands)), np.cumsum(np.pad(bands, (1, 0)))
+    first, end = (
+        np.clip(frames + side * shape.LEVEL_FRAMES // 2, 0, len(bands)) for side in (-1, 1)
+    )
+    levels = (sums[end] - sums[first]) / (end - first)
+    audible = bands >= AUDIBLE * levels.max()
+    rows = compressed(spectra, (levels + (LEVEL_FLOOR * levels.max() + 1e-30)).astype(np.float32))
+    head, periods = frame_outputs(rows, offline_weights(), causal=False)
+
+    is_music = (audible & (head[:, shape.MUSIC_ROW] > 0))[:: shape.COARSE_STEP]
+    counted = is_music if is_music.any() else ~is_music
+    periods = periods[:, : shape.PERIODS] * counted[:, np.newaxis]
+    period = (periods.sum(axis=0) / (shape.UNIT * counted.sum())).astype(np.float32)
+    beat, downbeat, music = (
+        (head[:, row] / shape.UNIT).tolist()
+        for row in (shape.BEAT_ROW, shape.DOWNBEAT_ROW, shape.MUSIC_ROW)
+    )
+    return Odds(beat, downbeat, music, period, audible, periods, rows)
 
 
-def _changes(loudness: Samples, harmony: Samples) -> list[Samples]:
-    changes = []
-    for width in shape.CHANGE_WIDTHS:
-        for rows in (loudness[: shape.LOW_BANDS], loudness, harmony):
-            before, after = _sums_around(rows, width)
-            squares = (after - before) * (after - before)
-            changes.append(np.sqrt(squares.cumsum(axis=0)[-1]) / np.float32(width))
-    return changes
-
-
-def _convolve(layer: Layer, rows: Samples) -> Samples:
-    frames = rows.shape[1]
-    padded = np.pad(rows, [(0, 0), (layer.dilation, layer.dilation)])
-    sums = np.repeat(layer.bias[:, np.newaxis], frames, axis=1)
-    for tap, matrix in enumerate(layer.weights):
-        for row, weights in zip(padded[:, tap * layer.dilation :], matrix, strict=True):
-            sums += row[:frames] * weights[:, np.newaxis]
-    return sums
-
-
-def _rectified(layer: Layer, rows: Samples) -> Samples:
-    return np.maximum(_convolve(layer, rows), 0)
+def run_bar_network(odds: Odds, beats: list[float]) -> BarOdds:
+    net, features = bar_weights(), beat_features(odds.rows, np.multiply(beats, shape.FRAME_RATE))
+    head = convolve(net.head, through(net.blocks, convolve(net.projection, features))) / shape.UNIT
+    verdicts = np.zeros(shape.ASTRAY_ROW - shape.RIGHT_ROW + 1)
+    for row in head[:, shape.RIGHT_ROW : shape.ASTRAY_ROW + 1].tolist():
+        shares = [exponential(value - row[0]) for value in row]
+        verdicts += np.divide(shares, total(shares) * len(beats))
+    return BarOdds(head[:, shape.DOWNBEAT_ROW].tolist(), verdicts.tolist())

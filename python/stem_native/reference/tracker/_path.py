@@ -5,27 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._audio import Samples
-from ._arithmetic import exponential
-from ._shape import PERIODS
+from ...methods.tracker import _shape as shape
+from ...methods.tracker import _tuning as tuning
+from ._arithmetic import exponential, nearest
+from ._network import Odds
 
-LOWEST_ODDS = np.float32(-5)
-BEAT_BONUS = np.float32(1.5)
-NEUTRAL_REACH = 25
-STEP_REACH = 4
-STEP_COST, SQUARED_STEP_COST = 20.0, 200.0
-JUMP_COST = np.float32(12)
-FREE_RATIO, WORST_RATIO = 1.1, 1.4
-STRAY_COST, FORCED_STRAY_COST = 0.05, 2.0
+PERIODS = shape.SHORTEST_PERIOD + np.arange(shape.PERIODS)
 FAINT = 0.05
-SOUNDLESS, NEARLY_HALF = 0.04, 0.42
 
 
 class Pulse(NamedTuple):
     period: float  # in frames
     salience: float
 
+    @property
+    def bpm(self) -> float:
+        return 60 * shape.FRAME_RATE / self.period
 
-def pulses(beat: Samples, period_odds: Samples) -> list[Pulse]:
+
+def find_pulses(beat: Samples, period_odds: Samples) -> list[Pulse]:
     """The periods at which the beat probability repeats, weighted by the period layer."""
     lags = np.arange(PERIODS[0] - 1, PERIODS[-1] + 2)
     padded = np.pad(beat, (0, lags[-1]))
@@ -36,40 +34,41 @@ def pulses(beat: Samples, period_odds: Samples) -> list[Pulse]:
     for i, period in enumerate(PERIODS.tolist()):
         before, peak, after = repeats[i : i + 3].tolist()
         if before < peak >= after:
-            prior = exponential(float(period_odds[i] - period_odds.max()))
+            prior = exponential(tuning.TEMPO_TRUST * float(period_odds[i] - period_odds.max()))
             offset = 0.5 * (after - before) / ((peak - before) + (peak - after))
             found.append(Pulse(period + offset, peak * period * prior))
     return sorted(found, key=lambda pulse: -pulse.salience)
 
 
-def beat_frames(odds: Samples, centre: float, stray_cost: float) -> list[int]:
+def beat_frames(odds: Odds, centre: float, stray_cost: float) -> list[int]:
     """The best path of beats, by Viterbi's algorithm over (frame, period)."""
-    reward = _rewards(odds)
+    reward, tolls = _rewards(np.array(odds.beat, np.float32)), _tolls(odds, centre, stray_cost)
     count, longest, every = len(reward), PERIODS[-1], np.arange(len(PERIODS))
-    ratio = np.clip(np.maximum(PERIODS / centre, centre / PERIODS), FREE_RATIO, WORST_RATIO)
-    stray = (stray_cost * (ratio - FREE_RATIO) / (WORST_RATIO - FREE_RATIO)).astype(np.float32)
-    interval_cost = stray * PERIODS.astype(np.float32)
-    sources = np.clip(every + np.arange(-STEP_REACH, STEP_REACH + 1)[:, None], 0, every[-1])
+    steps = np.arange(-shape.STEP_REACH, shape.STEP_REACH + 1)
+    sources = np.clip(every + steps[:, None], 0, every[-1])
     step = np.maximum(np.abs(sources - every) - 0.5, 0) / np.minimum(PERIODS[sources], PERIODS)
-    step_cost = (step * (STEP_COST + SQUARED_STEP_COST * step)).astype(np.float32)
+    step_cost = (step * (tuning.STEP_COST + tuning.SQUARED_STEP_COST * step)).astype(np.float32)
 
     # arriving[t, p]: the best score of a path whose beat at t comes PERIODS[p] after the one before
     arriving = np.zeros((count + longest, len(PERIODS)), np.float32)
-    arriving[:longest] -= stray * np.arange(longest, dtype=np.float32)[:, None]
+    arriving[:longest] -= tolls[0] * np.arange(longest, dtype=np.float32)[:, None]
     came_from = np.empty((count, len(PERIODS)), np.uint8)
     best, last = -np.inf, (0, 0)
     for frame in range(count):
-        scores = arriving[frame]
+        scores, toll = arriving[frame], tolls[frame // shape.COARSE_STEP]
         leader = scores.argmax()
         ways = np.vstack(
-            [np.full_like(scores, scores[leader] - JUMP_COST), scores[sources] - step_cost]
+            [
+                np.full_like(scores, scores[leader] - np.float32(tuning.JUMP_COST)),
+                scores[sources] - step_cost,
+            ]
         )
         way = ways.argmax(axis=0)
         came_from[frame] = np.where(way == 0, leader, sources[way - 1, every])
         leaving = ways[way, every] + reward[frame]
-        arriving[frame + PERIODS, every] = leaving - interval_cost
+        arriving[frame + PERIODS, every] = leaving - toll * PERIODS.astype(np.float32)
         if count - frame <= longest:
-            ending = leaving - stray * np.float32(count - frame)
+            ending = leaving - toll * np.float32(count - frame)
             ending[count - frame > PERIODS] = -np.inf
             if ending.max() > best:
                 best, last = ending.max(), (frame, int(ending.argmax()))
@@ -83,20 +82,25 @@ def beat_frames(odds: Samples, centre: float, stray_cost: float) -> list[int]:
     return frames[::-1]
 
 
-def without_fillers(frames: list[int], mean_band: Samples) -> list[int]:
-    """The beats that sound, if every other one falls where nothing does."""
-    rises = [float(mean_band[t : t + 3].max()) - float(mean_band[max(t - 3, 0)]) for t in frames]
-    kept = []
-    for i, frame in enumerate(frames):
-        beside = min(rises[max(i - 1, 0) : i] + rises[i + 1 : i + 2], default=0.0)
-        if beside <= 0 or rises[i] >= SOUNDLESS * beside:
-            kept.append(frame)
-    return kept if len(frames) - len(kept) >= NEARLY_HALF * len(frames) else frames
+def _tolls(odds: Odds, centre: float, stray_cost: float) -> Samples:
+    """What a path pays for each frame that it spends at each period: (coarse frame, period)."""
+    away = np.maximum(PERIODS / centre, centre / PERIODS) - tuning.FREE_RATIO
+    stray = stray_cost * np.clip(away / (tuning.WORST_RATIO - tuning.FREE_RATIO), 0, 1)
+    rows, reach = np.arange(len(odds.local_period)), nearest(tuning.TEMPO_REACH)
+    first, end = np.maximum(rows - reach, 0), np.minimum(rows + reach + 1, len(rows))
+    running = np.cumsum(np.pad(odds.local_period, [(1, 0), (0, 0)]), axis=0)
+    sums = running[end] - running[first]
+    scale = (tuning.TEMPO_COST / (shape.UNIT * (end - first))).astype(np.float32)
+    against = (sums.max(axis=1, keepdims=True) - sums).astype(np.float32) * scale[:, None]
+    worst = np.float32(tuning.TEMPO_COST * tuning.WORST_TEMPO_ODDS)
+    tolls: Samples = stray.astype(np.float32) + np.minimum(against, worst)
+    return tolls
 
 
 def _rewards(odds: Samples) -> Samples:
-    reward = np.maximum(odds, LOWEST_ODDS) + BEAT_BONUS
-    padded = np.pad(reward, NEUTRAL_REACH, mode="edge")
-    nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEUTRAL_REACH + 1).max(axis=1)
+    reward = np.maximum(odds, np.float32(tuning.LOWEST_ODDS)) + np.float32(tuning.BEAT_BONUS)
+    reach = nearest(tuning.NEUTRAL_REACH)
+    padded = np.pad(reward, reach, mode="edge")
+    nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1).max(axis=1)
     neutral: Samples = reward - np.minimum(nearby, 0)
     return neutral

@@ -6,50 +6,74 @@ import numpy as np
 
 from ..._audio import Samples
 from ...methods._dsp import AUDIO_RATE
+from ...methods.tracker import _shape as shape
 from .._numerics.fft import real_fft
-from .._numerics.math import ordered_sum
+from .._numerics.math import log, ordered_sum
 from .._numerics.tables import cos_pi
-from ._shape import BANDS, BINS, ENERGY_BLOCK, FRAME_SIZE, HOP, LEAD_FRAMES, PITCH_BINS
-from ._weights import Weights
 
 FRAMES_AT_ONCE = 512
+LEAD = shape.LEAD_FRAMES * shape.HOP
+NOTES_IN_LOG = np.float32(shape.PITCH_CLASSES / 0.6931471805599453)
+FIRST_BIN = np.float32(AUDIO_RATE / shape.FRAME_SIZE / shape.LOWEST_A)
 
 
 class Spectra(NamedTuple):
-    bands: Samples  # (band, frame)
-    pitches: Samples  # (pitch class, frame)
-    mean_band: Samples
+    rows: Samples  # (row, frame)
     energy: Samples
     origin: float  # the centre of the first frame, in seconds
 
 
-def spectrogram(mono: Samples, weights: Weights) -> Spectra:
+def spectrogram(mono: Samples) -> Spectra:
     """The spectra of `mono`, which must not be all zeros."""
     skipped = int(np.argmax(mono != 0))
-    samples = np.pad(mono[skipped:], (LEAD_FRAMES * HOP, 0))
-    window = (0.5 - 0.5 * cos_pi(2 * np.arange(FRAME_SIZE) / FRAME_SIZE)).astype(np.float32)
-    padded = np.pad(samples, (FRAME_SIZE // 2, FRAME_SIZE // 2 - 1))
-    frames = np.lib.stride_tricks.sliding_window_view(padded, FRAME_SIZE)[::HOP]
+    samples = np.pad(mono[skipped:], (LEAD, 0))
+    steps = np.diff(samples, prepend=np.float32(0))
+    blocks = steps[: len(steps) - len(steps) % shape.ENERGY_BLOCK].reshape(-1, shape.ENERGY_BLOCK)
+    return Spectra(rows_of(samples), ordered_sum(blocks * blocks), (skipped - LEAD) / AUDIO_RATE)
+
+
+def rows_of(samples: Samples) -> Samples:
+    """The bands and pitch classes of frames centred on every hop, from the first sample."""
+    size = shape.FRAME_SIZE
+    window = (0.5 - 0.5 * cos_pi(2 * np.arange(size) / size)).astype(np.float32)
+    padded = np.pad(samples, (size // 2, size // 2 - 1))
+    frames = np.lib.stride_tricks.sliding_window_view(padded, size)[:: shape.HOP]
     parts = np.split(frames, range(FRAMES_AT_ONCE, len(frames), FRAMES_AT_ONCE))
-    magnitude = np.hstack([np.sqrt(real_fft((part * window).T).power()[:BINS]) for part in parts])
-
-    peaks = np.zeros_like(magnitude[:PITCH_BINS])
-    neighbours = (magnitude[1 : PITCH_BINS - 2] + magnitude[5 : PITCH_BINS + 2]) * 0.5
-    peaks[3:] = np.maximum(magnitude[3:PITCH_BINS] - neighbours, 0)
-    bands = _filter(weights.band_filters, magnitude)
-
-    steps = np.diff(samples, prepend=np.float32(0))[: len(samples) // ENERGY_BLOCK * ENERGY_BLOCK]
-    return Spectra(
-        bands=bands,
-        pitches=_filter(weights.pitch_filters, peaks),
-        mean_band=bands.cumsum(axis=0)[-1] / np.float32(BANDS),
-        energy=ordered_sum((steps * steps).reshape(-1, ENERGY_BLOCK)),
-        origin=(skipped - LEAD_FRAMES * HOP) / AUDIO_RATE,
-    )
+    magnitude = np.sqrt(np.hstack([real_fft((p * window).T).power()[: shape.BINS] for p in parts]))
+    magnitude[0] = 0
+    return np.vstack([_bands(magnitude), _pitch_classes(magnitude)])
 
 
-def _filter(filters: Samples, bins: Samples) -> Samples:
-    rows = np.zeros((len(filters), bins.shape[1]), np.float32)
-    for row, index in zip(*np.nonzero(filters), strict=True):
-        rows[row] += bins[index] * filters[row, index]
-    return rows
+def mean_band(rows: Samples) -> Samples:
+    sums: Samples = rows[: shape.BANDS].cumsum(axis=0)[-1]
+    return sums / np.float32(shape.BANDS)
+
+
+def _bands(magnitude: Samples) -> Samples:
+    bands = np.zeros((shape.BANDS, magnitude.shape[1]), np.float32)
+    at = shape.MEL_CORNER + np.arange(shape.BINS) * AUDIO_RATE / shape.FRAME_SIZE
+    low = shape.MEL_CORNER + shape.LOWEST_HERTZ
+    for band in bands:
+        middle = low * shape.MEL_RATIO
+        high = middle * shape.MEL_RATIO
+        weights = np.minimum((at - low) / (middle - low), (high - at) / (high - middle))
+        for index in np.flatnonzero(weights > 0):
+            band += magnitude[index] * np.float32(weights[index])
+        low = middle
+    return bands
+
+
+def _pitch_classes(magnitude: Samples) -> Samples:
+    classes = np.zeros((2, shape.PITCH_CLASSES, magnitude.shape[1]), np.float32)
+    for index in range(2, shape.PITCH_BINS):
+        around = magnitude[index - 2 : index + 3]
+        frames = np.flatnonzero((around[2] > around[1]) & (around[2] >= around[3]))
+        far_below, below, here, above, far_above = around[:, frames]
+        height = np.maximum(here - (far_below + far_above) * 0.5, 0)
+        offset = 2 * (above - below) / (below + 2 * here + above + np.float32(1e-30))
+        note = NOTES_IN_LOG * log((index + offset) * FIRST_BIN)
+        whole, upper = note.astype(int), height * (note - np.trunc(note))
+        register = classes[int(index >= shape.BASS_BINS)]
+        register[whole % shape.PITCH_CLASSES, frames] += height - upper
+        register[(whole + 1) % shape.PITCH_CLASSES, frames] += upper
+    return classes.reshape(2 * shape.PITCH_CLASSES, -1)

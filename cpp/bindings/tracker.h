@@ -1,0 +1,9 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace stem::bindings {
+
+void bind_tracker(pybind11::module_& module);
+
+}  // namespace stem::bindings

@@ -1,0 +1,174 @@
+"""The validation part as the installed core hears it, and how well a result does on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import cycle, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soxr
+
+import stem_native
+from stem_native import TrackerSettings, _core
+
+from . import sets
+from .features import RATE, Floats
+from .sets import Recording
+from .synth import composer, machine
+
+WINDOW, LEAD_IN = 0.07, 5  # seconds, as in mir_eval
+RIGHT = 0.95  # the F-measure from which nothing needs mending
+EDITED = 16  # songs of each kind of edit
+SYNTHESISED = 60
+SETTINGS = TrackerSettings()
+# What each source counts for in the score, which is the mean of its measures.
+WEIGHTS = {"charts": 5, "gtzan": 4, "beatles": 2, "loops": 1.5, "machine": 1.5, "piano": 1}
+WEIGHTS |= {"drums": 1, "beatless": 1, "edits": 0.7, "joins": 0.7, "breaks": 0.7, "pop": 0.7}
+WEIGHTS |= {"changes": 0.7}
+WEIGHTS |= {"clips": 0.6, "songs": 0.6, "spcup": 0.2}
+# The anchors that a grid needs, where that is known.
+ANCHORS = {"songs": 1, "breaks": 1, "loops": 1, "edits": 2, "joins": 2, "changes": 2}
+CHANGES = (4 / 5, 5 / 4, 3 / 4, 4 / 3, 1.1)  # of speed
+
+
+@dataclass(frozen=True)
+class Trial:
+    source: str
+    truth: Recording
+    heard: _core.Heard
+
+    def decode(self, tuning: dict[str, Any]) -> tuple[dict[str, Any], list[float]]:
+        return self.heard.decode(SETTINGS, tuning)
+
+
+def trials(data: Path, cache: Path, speed: float = 1, part: str = "validation") -> list[Trial]:
+    """Every recording played at `speed`, some songs with edits, and new synthesised pieces."""
+    found, songs = [], []
+    for name in sets.SETS:
+        for recording in sets.recordings(data, name, part, cache):
+            samples = samples_of(recording.file, cache / "samples" / name)
+            # A loop's tempo tends to be a whole number, which another speed would spoil.
+            found.append(_trial(name, recording, samples, 1 if recording.is_loop else speed))
+            if name == "charts" and recording.exact and recording.places.any():
+                songs.append((recording, samples))
+    made = [*_edited(songs[: EDITED + 1]), *_synthesised(round(100 * speed))]
+    return found + [_trial(*one, speed) for one in made]
+
+
+def samples_of(file: Path, cache: Path) -> Floats:
+    stored = cache / f"{file.stem}.npy"
+    if not stored.exists():
+        samples, rate = stem_native.load(file)
+        cache.mkdir(parents=True, exist_ok=True)
+        np.save(stored, soxr.resample(samples.mean(axis=0), rate, RATE, "MQ"))
+    return np.load(stored, mmap_mode="r")
+
+
+def _trial(source: str, truth: Recording, samples: Floats, speed: float) -> Trial:
+    rate = RATE if speed == 1 else int(round(RATE * speed, -2))  # a round rate resamples quickly
+    tracker, speed = _core.Tracker(rate, 1, SETTINGS), rate / RATE
+    tracker.push(samples[None])
+    return Trial(source, _at_speed(truth, speed), tracker.hear())
+
+
+def _at_speed(truth: Recording, speed: float) -> Recording:
+    span = truth.span[0] / speed, truth.span[1] / speed
+    return replace(truth, bpm=truth.bpm and truth.bpm * speed, beats=truth.beats / speed, span=span)
+
+
+def _edited(songs: list[tuple[Recording, Floats]]) -> Iterator[tuple[str, Recording, Floats]]:
+    """Each song with half a beat repeated, cut short by the next, broken, and changing speed."""
+    for (first, second), speed in zip(pairwise(songs), cycle(CHANGES)):
+        song, samples = first
+        beat = int(0.7 * len(song.beats))
+        cut = song.beats[beat] - 0.02
+        yield "edits", *joined(first, cut, first, cut - 30 / song.bpm)
+        other = second[0]
+        yield "joins", *joined(first, cut, second, other.beats[len(other.beats) // 2] - 0.02)
+        yield "breaks", song, _with_tremolo(samples, *song.beats[[beat - 48, beat]])
+        faster = _at_speed(song, speed), soxr.resample(samples, RATE * speed, RATE, "MQ")
+        yield "changes", *joined(first, cut, faster, (cut + 0.02) / speed - 0.02)
+
+
+def _with_tremolo(samples: Floats, start: float, end: float) -> Floats:
+    """A stretch replaced by a chord whose tremolo slows down."""
+    times = np.arange(round(start * RATE), round(end * RATE))
+    chord = np.sin(np.outer(2 * np.pi / RATE * times, [110, 165, 220, 277, 440, 660])).mean(axis=1)
+    tremolo = 1 - np.cumsum(np.geomspace(9, 1.5, len(times))) / RATE % 1
+    changed = samples.copy()
+    changed[times] = 4 * samples.std() * chord * tremolo
+    return changed
+
+
+def _synthesised(seed: int) -> Iterator[tuple[str, Recording, Floats]]:
+    rng = np.random.default_rng(seed)
+    for _ in range(SYNTHESISED):
+        piece = composer.compose(rng, machine=True)
+        bpm, span = 60 / np.median(np.diff(piece.beats)), (0, piece.beats[-1])
+        truth = Recording(Path(), bpm, False, piece.beats, piece.places, span, False)
+        yield "machine", truth, machine.play(piece, rng).astype(np.float32)
+
+
+def joined(
+    first: tuple[Recording, Floats], end: float, second: tuple[Recording, Floats], start: float
+) -> tuple[Recording, Floats]:
+    (a, a_samples), (b, b_samples) = first, second
+    before, after = a.beats < end, b.beats > start
+    truth = replace(
+        a,
+        beats=np.concatenate([a.beats[before], b.beats[after] - start + end]),
+        places=np.concatenate([a.places[before], b.places[after]]),
+        span=(a.span[0], b.span[1] - start + end),
+    )
+    return truth, np.concatenate([a_samples[: round(end * RATE)], b_samples[round(start * RATE) :]])
+
+
+def measures(truth: Recording, found: dict[str, Any]) -> dict[str, float]:
+    """Each from 0 to 1. These are `evaluate`'s, made quick enough for a search."""
+    bpm = found.get("bpm") or 0
+    if truth.bpm is None:
+        return {"refused": bpm == 0}
+    errors = np.abs(bpm / (truth.bpm * np.array([1, 1 / 3, 1 / 2, 2, 3])) - 1)
+    beat_f = f_measure(truth, truth.beats, found.get("beats"))
+    scores = {"acc1": errors[0] <= 0.04, "beat_f": beat_f, "beats_right": beat_f >= RIGHT}
+    if truth.exact:
+        scores["exact"] = errors.min() * truth.bpm <= 0.05
+    if truth.places.any():
+        downbeat_f = f_measure(truth, truth.beats[truth.places == 1], found.get("downbeats"))
+        scores |= {"downbeat_f": downbeat_f, "bars_right": downbeat_f >= RIGHT}
+    return scores
+
+
+def f_measure(truth: Recording, times: np.ndarray, found: np.ndarray | None) -> float:
+    if found is None:
+        return 0
+    start = 0 if truth.is_loop else LEAD_IN
+    times = times[times >= start]
+    found = found[(found >= max(start, truth.span[0] - WINDOW)) & (found <= truth.span[1] + WINDOW)]
+    near = np.searchsorted(found, times + WINDOW, "right") > np.searchsorted(found, times - WINDOW)
+    return 2 * near.sum() / max(len(times) + len(found), 1)
+
+
+def table(tried: list[Trial], tuning: dict[str, Any]) -> dict[str, dict[str, float]]:
+    """The mean of each measure for each source, in per cent."""
+    rows: dict[str, dict[str, list[float]]] = {}
+    for trial in tried:
+        found = trial.decode(tuning)[0]
+        scores = measures(trial.truth, found)
+        if trial.source in ("joins", "changes"):  # either tempo will do
+            del scores["acc1"], scores["exact"]
+        if trial.source in ANCHORS:
+            scores["anchors"] = len(found.get("grid", ())) == ANCHORS[trial.source]
+        for name, value in scores.items():
+            rows.setdefault(trial.source, {}).setdefault(name, []).append(value)
+    return {
+        source: {name: 100 * float(np.mean(values)) for name, values in row.items()}
+        for source, row in rows.items()
+    }
+
+
+def score(tried: list[Trial], tuning: dict[str, Any]) -> float:
+    rows = table(tried, tuning)
+    means = [np.mean(list(row.values())) for row in rows.values()]
+    return float(np.average(means, weights=[WEIGHTS[source] for source in rows]))
