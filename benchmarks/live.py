@@ -86,13 +86,13 @@ def system(name: str) -> Estimator:
         return row | {"bpm": float(np.median(given)) if given else None}
 
     version = (peers.estimator(name) if name in peers.NAMES else ours()).identity
-    return Estimator(f"live {name} {version}", analyse, partial(peers._mono_at, RATE))
+    return Estimator(f"live {name} {version}", analyse, partial(peers.mono_at, RATE))
 
 
 def _excerpt(song: sets.Recording) -> tuple[Samples, np.ndarray]:
     """From the middle of a song, with its beats."""
     start = (song.beats[0] + song.beats[-1] - SONG_SECONDS) / 2
-    samples, _ = peers._mono_at(RATE, *stem_native.load(song.file))
+    samples, _ = peers.mono_at(RATE, *stem_native.load(song.file))
     beats = song.beats - start
     return samples[round(start * RATE) :][: SONG_SECONDS * RATE], beats[beats > 0]
 
