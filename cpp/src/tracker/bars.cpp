@@ -32,24 +32,20 @@ std::vector<Place> find_places(const Track& track, const std::vector<double>& od
                                const std::vector<int>& bar_lengths, const Tuning& tuning) {
   const Index count = size_of(odds), metres = size_of(bar_lengths);
   const std::vector<bool> is_join = near_jumps(track);
-  const double opening = track.is_loop ? tuning.loop_opening_bonus : tuning.opening_bonus;
-  const double strictness = track.is_steady() ? tuning.steady_bar_factor : 1;
+  const double opening = track.is_loop ? tuning.loop_opening_bonus : 0;
+  const double odd = tuning.odd_bar_cost * (track.is_steady() ? tuning.steady_bar_factor : 1);
   std::vector<Way> ways(count * metres);  // to each beat, for each metre of the bar that it starts
   for (Index i = 0; i < count; ++i) {
     Way* const here = &ways[i * metres];
     for (Index m = 0; m < metres; ++m) {
       const int metre = bar_lengths[m];
-      const double cost = beat_cost(metre, tuning);
       const auto offer = [&](int length, double price) {
         if (length > i) return;
-        const double score = ways[(i - length) * metres + m].score - length * cost - price;
+        const double score = ways[(i - length) * metres + m].score - price;
         if (score > here[m].score) here[m] = {score, length, m};
       };
-      if (i < metre) here[m].score = i == 0 ? opening : -cost * static_cast<double>(i);
-      for (const int length : bar_lengths) {
-        const double price = 2 * length == metre ? tuning.half_bar_cost : tuning.odd_bar_cost;
-        offer(length, length == metre ? 0 : strictness * price);
-      }
+      if (i < metre) here[m].score = i == 0 ? opening : 0;
+      for (const int length : bar_lengths) offer(length, length == metre ? 0 : odd);
       for (int length = 1; is_join[i] && length <= metre; ++length) offer(length, tuning.join_cost);
     }
     Way change =
@@ -65,8 +61,7 @@ std::vector<Place> find_places(const Track& track, const std::vector<double>& od
   for (Index m = 0; m < metres; ++m) {
     const int metre = bar_lengths[m];
     for (int length = 1; length <= std::min<Index>(metre, count); ++length) {
-      const double score = ways[(count - length) * metres + m].score -
-                           length * beat_cost(metre, tuning) +
+      const double score = ways[(count - length) * metres + m].score +
                            (track.is_loop && length == metre ? opening : 0);
       if (score > last.score) last = {score, length, m};
     }
@@ -81,11 +76,6 @@ std::vector<Place> find_places(const Track& track, const std::vector<double>& od
   const int first = bar_lengths[metre];
   for (Index i = 0; i < end; ++i) places[i] = {first - static_cast<int>(end - i), first};
   return places;
-}
-
-double beat_cost(int metre, const Tuning& tuning) {
-  if (metre == 4) return 0;
-  return metre == 3 ? tuning.three_cost : metre == 2 ? tuning.two_cost : tuning.rare_metre_cost;
 }
 
 int commonest_length(const std::vector<Place>& places) {

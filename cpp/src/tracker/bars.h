@@ -14,9 +14,6 @@ namespace stem::tracker {
 std::vector<Place> find_places(const Track& track, const std::vector<double>& odds,
                                const std::vector<int>& bar_lengths, const Tuning& tuning);
 
-// What each beat in this metre costs: the rarer it is, the more evidence it needs.
-double beat_cost(int metre, const Tuning& tuning);
-
 int commonest_length(const std::vector<Place>& places);
 
 }  // namespace stem::tracker

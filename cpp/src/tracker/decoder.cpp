@@ -47,6 +47,7 @@ class Decoder {
         natural->is_loop = true;
       }
     }
+    natural = loosened(*natural);
 
     const std::vector<double> signs = place(*natural);
     Decoded decoded = {result_of(preferred(*natural, preference)), signs};
@@ -80,7 +81,7 @@ class Decoder {
     std::optional<Track> best;
     double highest = 0;
     for (std::size_t i = 0; is_strong(i); ++i) {
-      const std::optional<Track> track = follow(pulses_[i], tuning_.stray_cost);
+      const std::optional<Track> track = follow(pulses_[i].period, {});
       if (!is_strong(1)) return track;
       if (!track) continue;
       const double merit =
@@ -90,12 +91,20 @@ class Decoder {
     return best;
   }
 
-  std::optional<Track> follow(const Pulse& pulse, double stray_cost) const {
-    const std::vector<Index> frames =
-        beat_frames(odds_, pulse.period, stray_cost, tuning_, kernels_);
+  // Where people keep the time and the path misses many of their beats, it is given more freedom.
+  Track loosened(const Track& track) const {
+    const auto is_exact = [](const Segment& segment) { return segment.exact; };
+    if (std::all_of(track.segments.begin(), track.segments.end(), is_exact)) return track;
+    if (firmness(track) > tuning_.followed) return track;
+    const Restraint loose = {tuning_.played_restraint, tuning_.played_restraint};
+    return follow(60 * kFrameRate / track.bpm, loose).value_or(track);
+  }
+
+  std::optional<Track> follow(double period, Restraint restraint) const {
+    const std::vector<Index> frames = beat_frames(odds_, period, restraint, tuning_, kernels_);
     const auto supported = [&](Index frame) {
       const bool sounds = odds_.audible[frame] || clamped_at(odds_.audible, frame + 1);
-      return sounds && (odds_.music[frame] > 0 || evidence_.beat[frame] > tuning_.supported);
+      return sounds && odds_.music[frame] > 0;
     };
     if (std::count_if(frames.begin(), frames.end(), supported) < kFewestBeats) return std::nullopt;
     const auto end = std::find_if(frames.rbegin(), frames.rend(), supported).base();
@@ -154,7 +163,7 @@ class Decoder {
     if (preference.hint <= 0 || ratio(level.bpm, preference.hint) <= kNearTempo) return level;
     for (const Pulse& pulse : rivals(track.bpm)) {
       if (ratio(pulse.bpm(), preference.hint) > kNearTempo) continue;
-      auto other = follow(pulse, tuning_.forced_stray_cost);
+      auto other = follow(pulse.period, {1, tuning_.hint_restraint});
       if (!other || preference.overshoot(other->bpm) != 1) continue;
       place(*other);
       return *other;

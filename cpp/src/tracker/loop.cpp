@@ -10,7 +10,7 @@ double score(const Evidence& evidence, const std::vector<double>& beats, double 
   const auto reward = [&](double time) {
     const auto frame = static_cast<Index>(std::floor(time * kFrameRate));
     const double best = std::max(clamped_at(odds.beat, frame), clamped_at(odds.beat, frame + 1));
-    return std::max(best, tuning.lowest_odds) + tuning.beat_bonus;
+    return best + tuning.beat_bonus;
   };
   const Index period = Evidence::frame_of(60 / bpm) - kShortestPeriod;
   return total(beats, reward) + tuning.loop_tempo_trust * clamped_at(odds.period, period);
@@ -56,8 +56,7 @@ std::optional<Segment> as_loop(const Evidence& evidence, const Track& rival,
     const auto whole = static_cast<double>(nearest(bpm));
     const bool is_whole = std::abs(60 * count / whole - seconds) < tuning.loop_cut;
     const Segment loop = {{evidence.start, is_whole ? whole : bpm}, beats, true};
-    const double here = score(evidence, beats_of(loop), loop.line.bpm, tuning) -
-                        (divides(4) ? 0 : tuning.odd_loop_cost);
+    const double here = score(evidence, beats_of(loop), loop.line.bpm, tuning);
     if (here > highest) highest = here, best = loop;
   }
   return best && keeps_to(evidence, *best, tuning) ? best : std::nullopt;

@@ -10,7 +10,7 @@ namespace stem::tracker {
 namespace {
 
 constexpr double kLevelFloor = 0.02;  // of the highest level: keeps a silence from being amplified
-constexpr double kAudible = 1e-3;     // of the highest level
+constexpr double kAudible = 3e-3;     // of the highest level
 constexpr Index kTile = 64;           // frames that pass the first layers together, in the cache
 
 constexpr Index round_up(Index n, Index step) { return (n + step - 1) / step * step; }

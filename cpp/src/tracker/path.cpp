@@ -16,10 +16,9 @@ constexpr float kNever = -std::numeric_limits<float>::infinity();
 // a break with as few beats as it could, and not at the tempo that it had.
 std::vector<float> rewards(const std::vector<float>& odds, const Tuning& tuning) {
   const Index count = size_of(odds), reach = nearest(tuning.neutral_reach);
-  const auto lowest = static_cast<float>(tuning.lowest_odds);
   const auto bonus = static_cast<float>(tuning.beat_bonus);
   std::vector<float> reward(count + 2 * reach, kNever), nearby(count, kNever);
-  for (Index t = 0; t < count; ++t) reward[reach + t] = std::max(odds[t], lowest) + bonus;
+  for (Index t = 0; t < count; ++t) reward[reach + t] = odds[t] + bonus;
   for (Index shift = 0; shift <= 2 * reach; ++shift) {
     for (Index t = 0; t < count; ++t) nearby[t] = std::max(nearby[t], reward[t + shift]);
   }
@@ -29,14 +28,14 @@ std::vector<float> rewards(const std::vector<float>& odds, const Tuning& tuning)
 
 // Row `step` holds the cost of reaching each period from the one `step - kStepReach` longer.
 // Half a frame is free, since a period between two whole numbers must alternate.
-std::vector<float> step_costs(const Tuning& tuning) {
+std::vector<float> step_costs(double factor, const Tuning& tuning) {
   std::vector<float> costs((2 * kStepReach + 1) * kPaddedPeriods);
   for (int step = -kStepReach; step <= kStepReach; ++step) {
     for (int p = 0; p < kPeriods; ++p) {
       const double change =
           std::max(std::abs(step) - 0.5, 0.0) / (kShortestPeriod + p + std::min(step, 0));
-      costs[(step + kStepReach) * kPaddedPeriods + p] =
-          static_cast<float>(change * (tuning.step_cost + tuning.squared_step_cost * change));
+      costs[(step + kStepReach) * kPaddedPeriods + p] = static_cast<float>(
+          factor * change * (tuning.step_cost + tuning.squared_step_cost * change));
     }
   }
   return costs;
@@ -61,10 +60,9 @@ class Tolls {
     count(row_++ - reach_ - 1, -1);
     const std::int32_t best = *std::max_element(sums_.begin(), sums_.end());
     const auto scale = static_cast<float>(tuning_.tempo_cost / (kUnit * rows_));
-    const auto worst = static_cast<float>(tuning_.tempo_cost * tuning_.worst_tempo_odds);
     std::array<float, kPeriods> tolls;
     for (int p = 0; p < kPeriods; ++p) {
-      tolls[p] = stray_[p] + std::min(static_cast<float>(best - sums_[p]) * scale, worst);
+      tolls[p] = stray_[p] + static_cast<float>(best - sums_[p]) * scale;
     }
     return tolls;
   }
@@ -111,12 +109,13 @@ std::vector<Pulse> find_pulses(const std::vector<float>& beat,
   return pulses;
 }
 
-std::vector<Index> beat_frames(const Odds& odds, double centre, double stray_cost,
+std::vector<Index> beat_frames(const Odds& odds, double centre, Restraint restraint,
                                const Tuning& tuning, const Kernels& kernels) {
-  const std::vector<float> reward = rewards(odds.beat, tuning), step_cost = step_costs(tuning);
-  const auto jump_cost = static_cast<float>(tuning.jump_cost);
+  const std::vector<float> reward = rewards(odds.beat, tuning);
+  const std::vector<float> step_cost = step_costs(restraint.change, tuning);
+  const auto jump_cost = static_cast<float>(restraint.change * tuning.jump_cost);
   const Index count = size_of(reward);
-  Tolls tolls(odds, centre, stray_cost, tuning);
+  Tolls tolls(odds, centre, restraint.stray * tuning.stray_cost, tuning);
   std::array<float, kPeriods> toll = tolls.next();
 
   // The best score of a path whose beat at a frame comes period p after the one before. Only the

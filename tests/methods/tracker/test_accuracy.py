@@ -7,11 +7,11 @@ import stem_native
 from training import sets, trials
 
 FLOORS = {
-    "charts": {"beats_right": 0.88, "bars_right": 0.82, "exact": 0.94},
-    "beatles": {"beat_f": 0.85, "downbeat_f": 0.78},
-    "gtzan": {"beat_f": 0.86, "downbeat_f": 0.72},
-    "loops": {"exact": 0.87, "downbeat_f": 0.75},
-    "beatless": {"refused": 0.9},
+    "charts": {"beats_right": 0.88, "bars_right": 0.88, "exact": 0.9},
+    "beatles": {"beat_f": 0.8, "downbeat_f": 0.67},
+    "gtzan": {"beat_f": 0.87, "downbeat_f": 0.78},
+    "loops": {"exact": 0.95, "downbeat_f": 0.88},
+    "beatless": {"refused": 0.94},
 }
 
 

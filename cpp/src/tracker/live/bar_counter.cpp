@@ -1,7 +1,6 @@
 #include "bar_counter.h"
 
 #include "../../tables.h"
-#include "../bars.h"
 
 namespace stem::tracker {
 
@@ -26,7 +25,8 @@ Place BarCounter::count(const Outputs& outputs, double ahead) {
                              : tuning_.live_half_bar_trust * along(kHalfBarPhaseRow, 2 * turns);
     const double past =
         std::max(before[beat == 0 ? i + length - 1 : i - 1], -tuning_.live_recount_cost);
-    scores_[i] = past + along(kBarPhaseRow, turns) + metre - beat_cost(length, tuning_);
+    const double rarity = length == 2 ? tuning_.live_two_cost : 0;
+    scores_[i] = past + along(kBarPhaseRow, turns) + metre - rarity;
   }
   const auto best = std::max_element(scores_.begin(), scores_.end());
   const double top = *best;

@@ -72,8 +72,8 @@ PulseFilter::Row PulseFilter::weigh(const Outputs& outputs, const Row& prior) {
   const auto restart = static_cast<float>(exponential(-tuning_.live_restart_cost));
   const int best = *std::max_element(outputs.periods, outputs.periods + kPeriods);
   for (int p = 0; p < kPeriods; ++p) {
-    const double doubt =
-        std::min(static_cast<double>(best - outputs.periods[p]) / kUnit, tuning_.worst_tempo_odds);
+    const double doubt = std::min(static_cast<double>(best - outputs.periods[p]) / kUnit,
+                                  tuning_.live_worst_tempo_odds);
     kept[p] = scale_ * static_cast<float>(1 - tuning_.live_tempo_cost * doubt);
     fresh[p] = restart * prior[p];
   }
@@ -81,7 +81,8 @@ PulseFilter::Row PulseFilter::weigh(const Outputs& outputs, const Row& prior) {
     return static_cast<float>(tuning_.live_phase_trust * std::clamp(outputs[row], -1.0, 1.0));
   };
   const float x = pull(kBeatPhaseRow), y = pull(kBeatPhaseRow + 1);
-  const double odds = std::max(outputs[kBeatRow], tuning_.lowest_odds) + tuning_.live_beat_bonus;
+  const double odds =
+      std::max(outputs[kBeatRow], tuning_.live_lowest_odds) + tuning_.live_beat_bonus;
   const auto on_beat = static_cast<float>(exponential(tuning_.live_beat_trust * odds));
   for (int wait = 0; wait < kLongestPeriod; ++wait) {
     Row& mass = mass_[wait];

@@ -8,22 +8,21 @@ and writes them here. Costs are in units of log odds.
 # Whether there is a tempo.
 SHORTEST_SECONDS = 1.5
 LEAST_MUSIC = 0.55  # the mean probability of music, over the audible frames
-FIRM = 0.4  # beats this firm and regular count even if it does not sound like music
-SUPPORTED = 0.3  # the probability that keeps a first or last beat outside the music
+FIRM = 0.4  # beats this firm count even if it does not sound like music
 
 # The path of beats.
-LOWEST_ODDS = -5.0  # so that one missing hit does not end a path
 BEAT_BONUS = 1.0  # a doubtful beat is still better than none
 NEUTRAL_REACH = 25.0  # frames
 STEP_COST = 20.0  # times the relative change of period
 SQUARED_STEP_COST = 200.0
 JUMP_COST = 12.0  # for any change at all
 STRAY_COST = 0.04  # for each frame far from the recording's main period
-FORCED_STRAY_COST = 2.0  # the same, to hold a path to a hint
+HINT_RESTRAINT = 50.0  # times that, to hold a path to a hint
+PLAYED_RESTRAINT = 0.05  # times all four costs, where people keep the time
+FOLLOWED = 0.55  # unless the mean probability of the beats is over this
 FREE_RATIO = 1.1  # the stray cost grows from this ratio of periods
 WORST_RATIO = 1.4  # to this
-TEMPO_COST = 0.02  # for each frame, times the network's odds against the period there
-WORST_TEMPO_ODDS = 6.0
+TEMPO_COST = 0.01  # for each frame, times the network's odds against the period there
 TEMPO_REACH = 60.0  # those odds are averaged over this many coarse frames to each side
 TEMPO_TRUST = 1.0  # their weight in choosing the main period
 RIVAL_SALIENCE = 0.1  # beside the strongest pulse's, from which another is followed too
@@ -58,7 +57,6 @@ LEAST_WEIGHT = 0.12
 # Loops.
 LONGEST_LOOP = 40.0  # seconds
 LOOP_BONUS = 4.0
-ODD_LOOP_COST = 3.0  # where the beats do not come in fours
 LOOP_TEMPO_TRUST = 1.0
 LOOP_CUT = 0.016  # seconds by which a whole tempo may miss the length
 LOOP_SLACK = 0.008  # seconds by which the attacks may miss the loop's ends
@@ -68,29 +66,27 @@ LOOP_OPENING_BONUS = 8.0
 # Bars.
 FRAME_TRUST = 0.6  # the weight of the frame network's odds of a downbeat
 BAR_TRUST = 0.6  # and of the bar network's
-DOWNBEAT_BONUS = 0.5
-OPENING_BONUS = 0.5  # for starting on a downbeat
-TWO_COST = 0.5  # for each beat in that metre: the rarer it is, the more evidence it needs
-THREE_COST = 0.05
-RARE_METRE_COST = 0.2
-HALF_BAR_COST = 10.0  # for one bar of half the length
-ODD_BAR_COST = 12.0  # for one of any other length
-STEADY_BAR_FACTOR = 2.5  # on both, where a machine keeps the time
+DOWNBEAT_BONUS = 0.5  # or long bars would be a way to skip doubtful downbeats
+ODD_BAR_COST = 12.0  # for one bar of another length
+STEADY_BAR_FACTOR = 2.5  # on that, where a machine keeps the time
 METRE_CHANGE_COST = 16.0
 JOIN_COST = 3.0  # for an odd bar or a new metre where the grid jumps
 
 # Live beats.
-LIVE_STIFFNESS = 60.0  # times the relative change of period
+LIVE_STIFFNESS = 40.0  # times the relative change of period
 LIVE_RESTART_COST = 12.0  # for any other period and phase
-LIVE_TEMPO_COST = 0.02  # for each frame, times the network's odds against the period
+LIVE_TEMPO_COST = 0.005  # for each frame, times the network's odds against the period
+LIVE_WORST_TEMPO_ODDS = 6.0
+LIVE_LOWEST_ODDS = -5.0  # so that one missing hit does not end a run
 LIVE_PHASE_TRUST = 0.15  # under 0.7
-LIVE_BEAT_TRUST = 0.5
+LIVE_BEAT_TRUST = 0.7
 LIVE_BEAT_BONUS = 2.0
 LIVE_SETTLING_SECONDS = 8.0  # of even beats, after which the metrical level is held
 LIVE_MEMORY_SECONDS = 1.5  # of the running means
 LIVE_MUSIC_STARTS = 0.7  # the running probability of music at which beats start
 LIVE_MUSIC_ENDS = 0.25
 LIVE_RECOUNT_COST = 2.0  # for a jump to another place in the bar
+LIVE_TWO_COST = 0.5  # for each beat in a bar of two
 LIVE_HALF_BAR_TRUST = 0.5
 LIVE_TRIPLE_TRUST = 0.5
 

@@ -7,7 +7,6 @@ from ...methods.tracker import _shape as shape
 from ...methods.tracker import _tuning as tuning
 from .._numerics.tables import cos_pi, sin_pi
 from ._arithmetic import probability, ratio
-from ._bars import beat_cost
 from ._line import Beat, fit_line
 from ._pulse_filter import PulseFilter
 from ._track import Place
@@ -105,7 +104,8 @@ class BarCounter:
             else:
                 metre = tuning.LIVE_HALF_BAR_TRUST * along(shape.HALF_BAR_PHASE_ROW, 2 * turns)
             past = max(self._scores[Place((beat - 1) % length, length)], -tuning.LIVE_RECOUNT_COST)
-            scores[place] = past + along(shape.BAR_PHASE_ROW, turns) + metre - beat_cost(length)
+            rarity = tuning.LIVE_TWO_COST if length == 2 else 0
+            scores[place] = past + along(shape.BAR_PHASE_ROW, turns) + metre - rarity
         best = max(scores, key=scores.__getitem__)
         self._scores = {place: score - scores[best] for place, score in scores.items()}
         return best

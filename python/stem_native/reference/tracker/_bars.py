@@ -22,20 +22,18 @@ class Way(NamedTuple):
 def find_places(track: Track, odds: list[float], bar_lengths: tuple[int, ...]) -> list[Place]:
     count, reach = len(odds), range(-JOIN_REACH, JOIN_REACH + 1)
     joins = {i + step for i in range(count) if track.jumps_at(i) for step in reach}
-    opening = tuning.LOOP_OPENING_BONUS if track.is_loop else tuning.OPENING_BONUS
-    strictness = tuning.STEADY_BAR_FACTOR if track.is_steady else 1
+    opening = tuning.LOOP_OPENING_BONUS if track.is_loop else 0
+    odd = tuning.ODD_BAR_COST * (tuning.STEADY_BAR_FACTOR if track.is_steady else 1)
     ways: list[dict[int, Way]] = []  # to each beat, for each metre of the bar that it starts
 
     def through_bar(end: int, metre: int, length: int, price: float) -> Way:
-        score = ways[end - length][metre].score - length * beat_cost(metre) - price
-        return Way(score, length, metre)
+        return Way(ways[end - length][metre].score - price, length, metre)
 
     def offers(i: int, metre: int) -> Iterator[Way]:
-        yield Way(opening if i == 0 else -beat_cost(metre) * i if i < metre else -math.inf)
+        yield Way(opening if i == 0 else 0 if i < metre else -math.inf)
         for length in bar_lengths:
-            price = tuning.HALF_BAR_COST if 2 * length == metre else tuning.ODD_BAR_COST
             if length <= i:
-                yield through_bar(i, metre, length, 0 if length == metre else strictness * price)
+                yield through_bar(i, metre, length, 0 if length == metre else odd)
         if i in joins:
             for length in range(1, min(metre, i) + 1):
                 yield through_bar(i, metre, length, tuning.JOIN_COST)
@@ -63,10 +61,6 @@ def find_places(track: Track, odds: list[float], bar_lengths: tuple[int, ...]) -
         end -= way.length
         way = ways[end][metre]
     return [Place(beat, metre) for beat in range(metre - end, metre)] + places
-
-
-def beat_cost(metre: int) -> float:
-    return {2: tuning.TWO_COST, 3: tuning.THREE_COST, 4: 0.0}.get(metre, tuning.RARE_METRE_COST)
 
 
 def commonest_length(places: list[Place]) -> int:

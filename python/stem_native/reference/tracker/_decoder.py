@@ -17,7 +17,7 @@ from ._grid import exact_segment, find_segments, played_segments
 from ._line import Segment, fit_line
 from ._loop import as_loop
 from ._network import run_bar_network
-from ._path import Pulse, beat_frames, find_pulses
+from ._path import Pulse, Restraint, beat_frames, find_pulses
 from ._track import Place, Track, track_between
 
 TOO_SHORT = "too short: tracker needs 1.5 s of sound"
@@ -61,7 +61,7 @@ class Decoder:
             loop := as_loop(self._evidence, track, self._settings.bar_lengths)
         ):
             return self._track_of([loop], is_loop=True) or track
-        return track
+        return self._loosened(track)
 
     def _firmness(self, track: Track) -> float:
         return mean([self._evidence.peak(frame_of(time)) for time in track.beats])
@@ -73,17 +73,25 @@ class Decoder:
             if pulse.salience >= tuning.RIVAL_SALIENCE * self._pulses[0].salience
         ]
         if len(strong) == 1:
-            return self._follow(strong[0], tuning.STRAY_COST)
+            return self._follow(strong[0].period, Restraint())
         best, highest = None, 0.0
         for pulse in strong:
-            if track := self._follow(pulse, tuning.STRAY_COST):
+            if track := self._follow(pulse.period, Restraint()):
                 right = self._rightness(track)
                 if (merit := pulse.salience * exponential(tuning.VERDICT_TRUST * right)) > highest:
                     best, highest = track, merit
         return best
 
-    def _follow(self, pulse: Pulse, stray_cost: float) -> Track | None:
-        frames = beat_frames(self._odds, pulse.period, stray_cost)
+    def _loosened(self, track: Track) -> Track:
+        if all(segment.exact for segment in track.segments):
+            return track
+        if self._firmness(track) > tuning.FOLLOWED:
+            return track
+        loose = Restraint(tuning.PLAYED_RESTRAINT, tuning.PLAYED_RESTRAINT)
+        return self._follow(60 * FRAME_RATE / track.bpm, loose) or track
+
+    def _follow(self, period: float, restraint: Restraint) -> Track | None:
+        frames = beat_frames(self._odds, period, restraint)
         supported = [i for i, frame in enumerate(frames) if self._supports(frame)]
         if len(supported) < FEWEST_BEATS:
             return None
@@ -107,8 +115,7 @@ class Decoder:
         return run_bar_network(self._odds, track.beats).verdicts[0]
 
     def _supports(self, frame: int) -> bool:
-        is_music = self._odds.music[frame] > 0 or self._evidence.beat[frame] > tuning.SUPPORTED
-        return is_music and bool(self._odds.audible[frame : frame + 2].any())
+        return bool(self._odds.music[frame] > 0 and self._odds.audible[frame : frame + 2].any())
 
     def _track_of(self, segments: list[Segment], *, is_loop: bool = False) -> Track | None:
         (first, *others), start = segments, self._evidence.start
@@ -136,7 +143,7 @@ class Decoder:
             return level
         for pulse in self._rivals(track.bpm):
             if ratio(pulse.bpm, hint) <= NEAR_TEMPO:
-                other = self._follow(pulse, tuning.FORCED_STRAY_COST)
+                other = self._follow(pulse.period, Restraint(stray=tuning.HINT_RESTRAINT))
                 if other and preference.overshoot(other.bpm) == 1:
                     return self._placed(other)[0]
         return level

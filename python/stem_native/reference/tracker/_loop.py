@@ -26,7 +26,7 @@ def as_loop(evidence: Evidence, rival: Track, bar_lengths: tuple[int, ...]) -> S
         if abs(60 * beats / nearest(bpm) - seconds) < tuning.LOOP_CUT:
             bpm = float(nearest(bpm))
         loop = Segment(Line(evidence.start, bpm), beats, exact=True)
-        score = _score(evidence, _beats(loop), bpm) - (tuning.ODD_LOOP_COST if beats % 4 else 0)
+        score = _score(evidence, _beats(loop), bpm)
         if score > highest:
             highest, best = score, loop
     return best if best and _keeps_to(evidence, best) else None
@@ -36,7 +36,7 @@ def _score(evidence: Evidence, beats: list[float], bpm: float) -> float:
     def reward(time: float) -> float:
         frame = math.floor(time * shape.FRAME_RATE)
         best = max(clamped_at(evidence.odds.beat, frame + step) for step in (0, 1))
-        return max(best, tuning.LOWEST_ODDS) + tuning.BEAT_BONUS
+        return best + tuning.BEAT_BONUS
 
     odds = clamped_at(evidence.odds.period.tolist(), frame_of(60 / bpm) - shape.SHORTEST_PERIOD)
     return total(map(reward, beats)) + tuning.LOOP_TEMPO_TRUST * odds

@@ -14,7 +14,7 @@ from ._spectra import mean_band
 from ._weights import bar_weights, offline_weights
 
 LEVEL_FLOOR = 0.02
-AUDIBLE = 1e-3
+AUDIBLE = 3e-3
 
 
 class Odds(NamedTuple):

@@ -23,6 +23,11 @@ class Pulse(NamedTuple):
         return 60 * shape.FRAME_RATE / self.period
 
 
+class Restraint(NamedTuple):
+    change: float = 1
+    stray: float = 1
+
+
 def find_pulses(beat: Samples, period_odds: Samples) -> list[Pulse]:
     """The periods at which the beat probability repeats, weighted by the period layer."""
     lags = np.arange(PERIODS[0] - 1, PERIODS[-1] + 2)
@@ -40,14 +45,17 @@ def find_pulses(beat: Samples, period_odds: Samples) -> list[Pulse]:
     return sorted(found, key=lambda pulse: -pulse.salience)
 
 
-def beat_frames(odds: Odds, centre: float, stray_cost: float) -> list[int]:
+def beat_frames(odds: Odds, centre: float, restraint: Restraint) -> list[int]:
     """The best path of beats, by Viterbi's algorithm over (frame, period)."""
-    reward, tolls = _rewards(np.array(odds.beat, np.float32)), _tolls(odds, centre, stray_cost)
+    reward = _rewards(np.array(odds.beat, np.float32))
+    tolls = _tolls(odds, centre, restraint.stray * tuning.STRAY_COST)
     count, longest, every = len(reward), PERIODS[-1], np.arange(len(PERIODS))
     steps = np.arange(-shape.STEP_REACH, shape.STEP_REACH + 1)
     sources = np.clip(every + steps[:, None], 0, every[-1])
     step = np.maximum(np.abs(sources - every) - 0.5, 0) / np.minimum(PERIODS[sources], PERIODS)
-    step_cost = (step * (tuning.STEP_COST + tuning.SQUARED_STEP_COST * step)).astype(np.float32)
+    rate = tuning.STEP_COST + tuning.SQUARED_STEP_COST * step
+    step_cost = (restraint.change * step * rate).astype(np.float32)
+    jump_cost = np.float32(restraint.change * tuning.JUMP_COST)
 
     # arriving[t, p]: the best score of a path whose beat at t comes PERIODS[p] after the one before
     arriving = np.zeros((count + longest, len(PERIODS)), np.float32)
@@ -59,7 +67,7 @@ def beat_frames(odds: Odds, centre: float, stray_cost: float) -> list[int]:
         leader = scores.argmax()
         ways = np.vstack(
             [
-                np.full_like(scores, scores[leader] - np.float32(tuning.JUMP_COST)),
+                np.full_like(scores, scores[leader] - jump_cost),
                 scores[sources] - step_cost,
             ]
         )
@@ -92,13 +100,12 @@ def _tolls(odds: Odds, centre: float, stray_cost: float) -> Samples:
     sums = running[end] - running[first]
     scale = (tuning.TEMPO_COST / (shape.UNIT * (end - first))).astype(np.float32)
     against = (sums.max(axis=1, keepdims=True) - sums).astype(np.float32) * scale[:, None]
-    worst = np.float32(tuning.TEMPO_COST * tuning.WORST_TEMPO_ODDS)
-    tolls: Samples = stray.astype(np.float32) + np.minimum(against, worst)
+    tolls: Samples = stray.astype(np.float32) + against
     return tolls
 
 
 def _rewards(odds: Samples) -> Samples:
-    reward = np.maximum(odds, np.float32(tuning.LOWEST_ODDS)) + np.float32(tuning.BEAT_BONUS)
+    reward = odds + np.float32(tuning.BEAT_BONUS)
     reach = nearest(tuning.NEUTRAL_REACH)
     padded = np.pad(reward, reach, mode="edge")
     nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1).max(axis=1)

@@ -62,7 +62,7 @@ class PulseFilter:
         ]
 
     def _weigh(self, head: list[float], against: Samples, prior: Samples) -> None:
-        toll = tuning.LIVE_TEMPO_COST * np.minimum(against, tuning.WORST_TEMPO_ODDS)
+        toll = tuning.LIVE_TEMPO_COST * np.minimum(against, tuning.LIVE_WORST_TEMPO_ODDS)
         kept = self._scale * (1 - toll).astype(np.float32)
         fresh = np.float32(exponential(-tuning.LIVE_RESTART_COST)) * prior
         x, y = (
@@ -72,7 +72,7 @@ class PulseFilter:
         self._mass = (self._mass * kept + fresh * self._even) * (
             1 + x * self._cosine + y * self._sine
         )
-        odds = max(head[shape.BEAT_ROW], tuning.LOWEST_ODDS) + tuning.LIVE_BEAT_BONUS
+        odds = max(head[shape.BEAT_ROW], tuning.LIVE_LOWEST_ODDS) + tuning.LIVE_BEAT_BONUS
         self._mass[0] *= np.float32(exponential(tuning.LIVE_BEAT_TRUST * odds))
 
     def _forecast(self, sums: Samples, prior: Samples) -> Forecast:
