@@ -36,7 +36,8 @@ std::optional<Announced> Announcer::hear(const Outputs& outputs) {
     return std::nullopt;
   }
 
-  const double heard = forecast.period / kFrameRate, beat = centre + forecast.offset / kFrameRate;
+  const double heard = forecast.period / kFrameRate;
+  const double beat = centre + forecast.offset / kFrameRate + tuning_.live_haste;
   const double period = centre < held_until_ ? at_level_of(held_, heard) : heard;
   const double step = std::min(period, heard);  // between the moments at which a beat may fall
   const double earliest = std::max(now - kLate, last_.time + period - kEarly * step);

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
 from ..._audio import Samples
@@ -10,7 +11,6 @@ from ..._audio.arrays import from_array
 from ._arguments import PulseScores, check_lags, check_onsets, check_settings, check_window
 from ._estimate import run_chain
 from ._settings import StemSettings
-from ._tally import Lags
 
 
 def onset_strength(
@@ -66,7 +66,7 @@ def pulse_scores(
     return PulseScores(*_core.pulse_scores(check_window(window), check_lags(lags)))
 
 
-def window_lags(onsets: ArrayLike, *, settings: StemSettings | None = None) -> Lags:
+def window_lags(onsets: ArrayLike, *, settings: StemSettings | None = None) -> NDArray[np.int32]:
     """The beat period of each window of 2048 onset values, one every 128 (section II-B).
 
     Args:

@@ -81,6 +81,7 @@ LIVE_LOWEST_ODDS = -5.0  # so that one missing hit does not end a run
 LIVE_PHASE_TRUST = 0.15  # under 0.7
 LIVE_BEAT_TRUST = 0.7
 LIVE_BEAT_BONUS = 2.0
+LIVE_HASTE = 0.007  # seconds by which the forecast is early, on average
 LIVE_SETTLING_SECONDS = 8.0  # of even beats, after which the metrical level is held
 LIVE_MEMORY_SECONDS = 1.5  # of the running means
 LIVE_MUSIC_STARTS = 0.7  # the running probability of music at which beats start

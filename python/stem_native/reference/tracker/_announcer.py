@@ -49,7 +49,8 @@ class Announcer:
             return None
 
         heard = forecast.period / shape.FRAME_RATE
-        beat, now = centre + forecast.offset / shape.FRAME_RATE, centre + self._delay
+        beat = centre + forecast.offset / shape.FRAME_RATE + tuning.LIVE_HASTE
+        now = centre + self._delay
         period = _at_level_of(self._held, heard) if centre < self._held_until else heard
         step = min(period, heard)
         earliest = max(now - LATE, last.time + period - EARLY * step)
