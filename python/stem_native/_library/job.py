@@ -42,8 +42,8 @@ class AnalysisJob:
 
     def __post_init__(self) -> None:
         check_number("start", self.options.get("start", 0), 0, 1e9)
-        # Forked workers inherit the method's imports.
-        analyze(np.empty(0), 44100, **self.options | {"start": 0})
+        whole = {name: value for name, value in self.options.items() if name != "start"}
+        analyze(np.empty(0), 44100, **whole)  # forked workers inherit the method's imports
 
     def run(self, path: str) -> Analysis:
         return analyze(path, **self.options)
