@@ -27,7 +27,8 @@ from stem_native import _core
 from stem_native._audio import Samples
 from stem_native._levels import Preference
 from stem_native.methods.stem._tally import Tally
-from stem_native.reference.tracker._weights import shipped
+from stem_native.methods.tracker import _shape as shape
+from stem_native.reference.tracker._weights import offline_weights
 
 from . import peers
 from .scoring import print_table
@@ -189,6 +190,18 @@ def tracker_stages(samples: Samples, repeats: int) -> dict[str, float]:
     return dict(zip(times, np.diff([0, *times.values()]), strict=True))
 
 
+def network_products() -> float:
+    """The multiply-adds in one frame."""
+    net = offline_weights()
+    fine = (net.projection, *net.early, *net.late, net.head)
+    coarse = (net.down, *net.coarse, net.up, net.period)
+    return (
+        shape.GROUPS * (shape.GROUP * net.first.weights.size + net.second.weights.size)
+        + sum(layer.weights.size for layer in fine)
+        + sum(layer.weights.size for layer in coarse) / shape.COARSE_STEP
+    )
+
+
 def compare_stages(samples: Samples, repeats: int) -> None:
     stages = {"stem": stem_stages(samples, repeats), "tracker": tracker_stages(samples, repeats)}
     rows = [
@@ -201,13 +214,11 @@ def compare_stages(samples: Samples, repeats: int) -> None:
     # A large matrix product runs near the peak. A multiply-add is two operations throughout.
     matrix = np.ones((1024, 1024), np.float32)
     peak = 2 * 1024**3 / race({"product": lambda: matrix @ matrix}, repeats)["product"]
-    net = shipped()
-    products = 15 * net.first.weights.size + 5 * net.second.weights.size
-    products += sum(layer.weights.size for layer in (net.projection, *net.blocks, net.head))
+    products = network_products() * SECONDS * shape.FRAME_RATE
     rates = {
         "BLAS matrix product": peak,
         "Flux": FLUX_OPERATIONS * (len(samples) // 128) / stages["stem"]["Flux and low-pass"],
-        "Network": 2 * products * SECONDS * 50 / stages["tracker"]["Network and decoder"],
+        "Network": 2 * products / stages["tracker"]["Network and decoder"],
     }
     cells = [(name, f"{rate / 1e6:.1f}", f"{rate / peak:.0%}") for name, rate in rates.items()]
     print_table("Arithmetic rate", ["", "Billion operations a second", "Share"], cells)

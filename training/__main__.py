@@ -20,7 +20,7 @@ from .network import Network
 
 ROOT = Path(__file__).parents[1]
 SHIPPED = ROOT / "python/stem_native/methods/tracker"
-STEPS = {"offline": 50_000, "bars": 10_000, "causal": 22_000}
+STEPS = {"offline": 50_000, "bars": 10_000, "causal": 16_000}
 FITTED = ("decoder", "live", "confidence")
 
 

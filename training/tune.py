@@ -121,7 +121,7 @@ def confidences(tried: list[trials.Trial]) -> Tuning:
 def write(tuning: Tuning) -> None:
     text = TABLE.read_text(encoding="utf-8")
     for name, value in tuning.items():
-        text = re.sub(rf"(?m)^({name.upper()} = )(\(.*?\)|\S+)", rf"\g<1>{value}", text)
+        text = re.sub(rf"(?m)^({name.upper()} = )(\([^)]*\)|\S+)", rf"\g<1>{value}", text)
     TABLE.write_text(text, encoding="utf-8")
 
 

@@ -55,3 +55,8 @@ def test_the_confidences_tell_a_clear_piece_from_a_doubtful_one():
     assert min(clear.beat_confidence, clear.bar_confidence) > 0.8
     unaccented = analyze(signals.metronome(120, 30), RATE)
     assert unaccented.bar_confidence < 0.7 < unaccented.beat_confidence
+
+
+def test_the_metre_may_change():
+    samples, _, downbeats = music.arranged([*[4] * 12, *[3] * 16], 0.52)
+    assert analyze(samples, RATE).downbeats == pytest.approx(downbeats, abs=0.005)

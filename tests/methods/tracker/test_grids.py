@@ -81,3 +81,12 @@ def test_a_clip_that_merely_fits_is_not_a_loop(bpm, start):
     found = analyze(clip, RATE)
     assert found.bpm == pytest.approx(bpm, abs=0.05)
     assert music.errors(signals.beat_times(bpm, 10) - start, found.beats).max() < 0.005
+
+
+def test_rubato_is_followed():
+    # Each phrase of four bars hurries and then lingers, by a quarter either way.
+    periods = 0.6 * (1 + 0.25 * np.cos(2 * np.pi * np.arange(64) / 16))
+    samples, beats, _ = music.arranged([4] * 16, periods)
+    found = analyze(samples, RATE)
+    assert not found.steady
+    assert music.errors(found.beats, beats).max() < 0.03

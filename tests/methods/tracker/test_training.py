@@ -11,7 +11,7 @@ from stem_native.reference.tracker import _layers, _weights
 from stem_native.reference.tracker._follower import causal_outputs
 from stem_native.reference.tracker._network import run_network
 from stem_native.reference.tracker._spectra import rows_of
-from training import features, sets
+from training import features, sets, tune
 
 
 @pytest.fixture(scope="module")
@@ -115,6 +115,13 @@ def test_training_resumes_as_if_it_had_not_stopped(torch, tmp_path, monkeypatch)
 def test_weights_of_another_shape_are_refused(spoil):
     with pytest.raises(StemError, match="weights"):
         _weights.parse_frame_weights(spoil(_weights.shipped("offline")))
+
+
+def test_a_fit_rewrites_only_its_constants(tmp_path, monkeypatch):
+    monkeypatch.setattr(tune, "TABLE", tmp_path / "table.py")
+    tune.TABLE.write_text("COST = 1.0  # why\nLIVE_COST = 2.0\nWEIGHTS = (\n    1,\n    2,\n)\n")
+    tune.write({"cost": 0.5, "weights": (3.0, -4.0)})
+    assert tune.TABLE.read_text() == "COST = 0.5  # why\nLIVE_COST = 2.0\nWEIGHTS = (3.0, -4.0)\n"
 
 
 def test_an_artist_group_is_never_split():

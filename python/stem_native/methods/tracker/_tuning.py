@@ -93,20 +93,20 @@ LIVE_TRIPLE_TRUST = 0.5
 
 # Logistic functions of the signs in `confidence.h`. The first value is the intercept. The last is
 # for bars whose beats are right.
-TEMPO_CONFIDENCE = (-0.17, 2.02, 1.12, 1.14, -5.14)
-BEAT_CONFIDENCE = (-2.92, 1.52, 1.39, 2.03, -5.76, 0.32, 0.49, 1.53)
+TEMPO_CONFIDENCE = (-0.34, 2.1, 0.98, 1.3, -5.0)
+BEAT_CONFIDENCE = (-3.35, 1.61, 1.64, 2.22, -5.64, 0.08, 0.74, 1.66)
 BAR_CONFIDENCE = (
-    -3.11,
-    -0.16,
-    -0.65,
-    1.04,
-    -1.65,
-    -0.56,
-    0.99,
-    -0.09,
-    4.3,
-    -0.66,
-    1.63,
-    0.29,
-    3.68,
+    -2.32,
+    -0.88,
+    -0.27,
+    0.48,
+    -4.12,
+    -0.72,
+    0.59,
+    -0.23,
+    3.26,
+    -0.24,
+    1.82,
+    1.36,
+    3.18,
 )
