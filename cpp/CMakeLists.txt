@@ -108,7 +108,7 @@ endif()
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 set(package "${CMAKE_INSTALL_LIBDIR}/cmake/stem")
-write_basic_package_version_file(stem-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(stem-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(TARGETS stem_core EXPORT stem ARCHIVE COMPONENT core)
 install(DIRECTORY include/stem compat/stem "${generated}/stem"
   DESTINATION include COMPONENT core)
