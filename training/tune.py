@@ -66,7 +66,6 @@ LIVE = {
     "live_beat_trust": (0.1, 1.5, 0),
     "live_beat_bonus": (0.5, 5, 0),
     "live_recount_cost": (0.5, 12, 0),
-    "live_two_cost": (0.1, 2, 0),
     "live_half_bar_trust": (0.1, 2, 0),
     "live_triple_trust": (0.1, 2, 0),
 }

@@ -25,8 +25,7 @@ Place BarCounter::count(const Outputs& outputs, double ahead) {
                              : tuning_.live_half_bar_trust * along(kHalfBarPhaseRow, 2 * turns);
     const double past =
         std::max(before[beat == 0 ? i + length - 1 : i - 1], -tuning_.live_recount_cost);
-    const double rarity = length == 2 ? tuning_.live_two_cost : 0;
-    scores_[i] = past + along(kBarPhaseRow, turns) + metre - rarity;
+    scores_[i] = past + along(kBarPhaseRow, turns) + metre;
   }
   const auto best = std::max_element(scores_.begin(), scores_.end());
   const double top = *best;

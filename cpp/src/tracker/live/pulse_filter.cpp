@@ -81,8 +81,7 @@ PulseFilter::Row PulseFilter::weigh(const Outputs& outputs, const Row& prior) {
     return static_cast<float>(tuning_.live_phase_trust * std::clamp(outputs[row], -1.0, 1.0));
   };
   const float x = pull(kBeatPhaseRow), y = pull(kBeatPhaseRow + 1);
-  const double odds =
-      std::max(outputs[kBeatRow], tuning_.live_lowest_odds) + tuning_.live_beat_bonus;
+  const double odds = outputs[kBeatRow] + tuning_.live_beat_bonus;
   const auto on_beat = static_cast<float>(exponential(tuning_.live_beat_trust * odds));
   for (int wait = 0; wait < kLongestPeriod; ++wait) {
     Row& mass = mass_[wait];

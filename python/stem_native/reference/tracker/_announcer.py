@@ -105,8 +105,7 @@ class BarCounter:
             else:
                 metre = tuning.LIVE_HALF_BAR_TRUST * along(shape.HALF_BAR_PHASE_ROW, 2 * turns)
             past = max(self._scores[Place((beat - 1) % length, length)], -tuning.LIVE_RECOUNT_COST)
-            rarity = tuning.LIVE_TWO_COST if length == 2 else 0
-            scores[place] = past + along(shape.BAR_PHASE_ROW, turns) + metre - rarity
+            scores[place] = past + along(shape.BAR_PHASE_ROW, turns) + metre
         best = max(scores, key=scores.__getitem__)
         self._scores = {place: score - scores[best] for place, score in scores.items()}
         return best

@@ -72,7 +72,7 @@ class PulseFilter:
         self._mass = (self._mass * kept + fresh * self._even) * (
             1 + x * self._cosine + y * self._sine
         )
-        odds = max(head[shape.BEAT_ROW], tuning.LIVE_LOWEST_ODDS) + tuning.LIVE_BEAT_BONUS
+        odds = head[shape.BEAT_ROW] + tuning.LIVE_BEAT_BONUS
         self._mass[0] *= np.float32(exponential(tuning.LIVE_BEAT_TRUST * odds))
 
     def _forecast(self, sums: Samples, prior: Samples) -> Forecast:
