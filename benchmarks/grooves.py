@@ -115,22 +115,25 @@ def main() -> None:
     files = rendered(performances, sampler.SOUND_FONTS[0], args.cache)
     other_kit = rendered([performances[i] for i in asked], sampler.SOUND_FONTS[1], args.cache)
     firsts, wholes = [hear(file, 0) for file in files], [hear(file) for file in files]
-    same = likenesses([hear(files[i], 1) for i in asked], firsts)
+    same = likenesses([hear(file, 1) for file in files], firsts)
     other = likenesses([hear(file, 1) for file in other_kit], firsts)
     whole = likenesses([wholes[i] for i in asked], wholes)
     whole["Chance"] = np.zeros((len(asked), len(files)))
-    same["Chance"] = other["Chance"] = None
 
     def row(name: str) -> list[str]:
-        halves = [
-            1 / AMONG if m is None else found_again(m, asked) for m in (same[name], other[name])
-        ]
+        halves = [1 / AMONG] * 3
+        if name in same:
+            halves = [
+                found_again(same[name], np.arange(len(files))),
+                found_again(same[name][asked], asked),
+                found_again(other[name], asked),
+            ]
         styles = same_style(
             whole[name], drummer[asked, None] != drummer, style[asked, None] == style
         )
         return [name, *(f"{100 * share:.1f}" for share in (*halves, styles))]
 
-    header = ["", "Finds its other half", "On another kit", "Same style, by another drummer"]
+    header = ["", f"Other half, all {len(files)}", "Other half", "On another kit", "Same style"]
     print_table(f"{len(asked)} queries, {len(files)} performances", header, map(row, whole))
 
 
