@@ -2,9 +2,11 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+TOOLS := build/tools
+CROSS := PATH="$(CURDIR)/$(TOOLS)/bin:$$PATH" python
 CXX_FILES = $(shell git ls-files '*.h' '*.cpp')
 
-.PHONY: demo install test lint format bench reference clean
+.PHONY: demo install test lint format bench reference plugins test-windows clean
 
 ## Install the package and find the tempo of a synthesised piece.
 demo: install
@@ -51,9 +53,26 @@ reference: | .venv
 	$(INSTALL)
 	$(BIN)/python docs/make_reference.py build/reference
 
+## The plugin's archives for Linux, Windows and macOS, in dist.
+plugins: $(TOOLS)/ready
+	$(CROSS) -m platforms.plugins
+
+## The Windows plugin and package, under Wine. Needs Debian on x86-64, and micromamba.
+test-windows: $(TOOLS)/ready
+	.ci/need wine wine64
+	$(CROSS) -m platforms.windows plugin
+	$(CROSS) -m platforms.windows package
+
 clean:
 	rm -rf .venv build dist
 
 .venv:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --upgrade pip
+
+# vamphost is wanted only for the SDK's source, which is the same in each of its wheels.
+$(TOOLS)/ready: platforms/requirements.txt
+	$(PYTHON) -m venv $(TOOLS)
+	$(TOOLS)/bin/pip install --quiet --requirement $<
+	$(TOOLS)/bin/pip install --quiet --no-deps vamphost==1.4.0
+	touch $@

@@ -6,7 +6,12 @@ if(NOT TARGET vamp_sdk)
 endif()
 message(STATUS "Building the Vamp plugin with the SDK in ${vamp_sdk_headers}")
 
-add_library(stem_plugin MODULE
+if(APPLE)  # where a module is a bundle, which Zig cannot link
+  set(kind SHARED)
+else()
+  set(kind MODULE)
+endif()
+add_library(stem_plugin ${kind}
   src/adapter.cpp
   src/library.cpp
   src/outputs.cpp
@@ -21,10 +26,12 @@ set_target_properties(stem_plugin PROPERTIES
   OUTPUT_NAME stem-tempo
   PREFIX "")
 if(APPLE)
-  set_target_properties(stem_plugin PROPERTIES SUFFIX .dylib)
-  target_link_options(stem_plugin PRIVATE LINKER:-exported_symbol,_vampGetPluginDescriptor)
-elseif(MSVC)
-  target_link_options(stem_plugin PRIVATE /EXPORT:vampGetPluginDescriptor)
+  # Zig's linker takes the list of exports but ignores it, so the compiler hides the rest too.
+  set_target_properties(stem_plugin vamp_sdk PROPERTIES CXX_VISIBILITY_PRESET hidden)
+  target_link_options(stem_plugin PRIVATE
+    "LINKER:-exported_symbols_list,${CMAKE_CURRENT_SOURCE_DIR}/exports.list")
+elseif(WIN32)
+  target_sources(stem_plugin PRIVATE exports.def)
 else()
   target_link_options(stem_plugin PRIVATE
     "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
@@ -43,11 +50,11 @@ set(STEM_PLUGIN_DIR "${folder}" CACHE STRING "Where the plugin is installed")
 install(TARGETS stem_plugin DESTINATION "${STEM_PLUGIN_DIR}" COMPONENT plugin)
 install(FILES stem-tempo.cat stem-tempo.n3 DESTINATION "${STEM_PLUGIN_DIR}" COMPONENT plugin)
 
-# A wheel passes on the compiled SDK, so it carries the notice that opens the SDK's header.
+# A wheel or an archive passes on the compiled SDK, so it carries the notice that opens its header.
+file(READ "${vamp_sdk_headers}/vamp-sdk/Plugin.h" header)
+string(REGEX MATCH " *Centre for Digital Music[^*]*" notice "${header}")
+file(GENERATE OUTPUT vamp-sdk-licence.txt CONTENT "${notice}")
 if(STEM_PYTHON)
-  file(READ "${vamp_sdk_headers}/vamp-sdk/Plugin.h" header)
-  string(REGEX MATCH " *Centre for Digital Music[^*]*" notice "${header}")
-  file(GENERATE OUTPUT vamp-sdk-licence.txt CONTENT "${notice}")
   install(FILES "${CMAKE_CURRENT_BINARY_DIR}/vamp-sdk-licence.txt"
     DESTINATION "${STEM_PLUGIN_DIR}" COMPONENT plugin)
 endif()

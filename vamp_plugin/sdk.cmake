@@ -5,7 +5,10 @@
 
 set(VAMP_SDK_DIR "" CACHE PATH "The source folder of the Vamp plugin SDK")
 
-set(source "${VAMP_SDK_DIR}")
+set(source "")
+if(VAMP_SDK_DIR)  # a relative path counts from the project's folder
+  get_filename_component(source "${VAMP_SDK_DIR}" ABSOLUTE BASE_DIR "${PROJECT_SOURCE_DIR}")
+endif()
 if(NOT source AND STEM_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   execute_process(

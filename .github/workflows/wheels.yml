@@ -27,11 +27,19 @@ jobs:
           python-version: "3.12"
       - run: pip install "cibuildwheel>=3,<4"
       - run: cibuildwheel --output-dir dist
-      - name: Pack the plugin alone
-        run: python .ci/plugin_archive.py dist/*-cp312-*.whl dist
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.os }}
+          path: dist/*
+
+  plugins:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - run: make plugins
+      - uses: actions/upload-artifact@v4
+        with:
+          name: plugins
           path: dist/*
 
   sdist:
@@ -46,7 +54,7 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: [wheels, sdist]
+    needs: [wheels, plugins, sdist]
     runs-on: ubuntu-latest
     permissions:
       contents: write

@@ -14,6 +14,12 @@ find_package(Threads REQUIRED)
 stem_add_driver(digest digest.cpp)
 stem_add_driver(threads threads.cpp Threads::Threads)
 
+if(TARGET vamp_sdk)
+  stem_add_driver(host host.cpp ${CMAKE_DL_LIBS})
+  target_include_directories(host SYSTEM PRIVATE
+    $<TARGET_PROPERTY:vamp_sdk,INTERFACE_INCLUDE_DIRECTORIES>)
+endif()
+
 if(STEM_FUZZ)
   stem_add_driver(fuzz_chain ../fuzz/chain.cpp -fsanitize=fuzzer)
   stem_add_driver(fuzz_tracker ../fuzz/tracker.cpp -fsanitize=fuzzer)

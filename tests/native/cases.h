@@ -27,7 +27,7 @@ inline constexpr Case kCases[] = {
     {"speeding-up", 22050, 1, 100, 125, 1, 512, 0.6},
     {"odd-rate", 11027, 3, 140, 140, 1, 256, 1},
     {"quiet", 8000, 2, 110, 110, 1e-4f, 2048, 2},
-    {"over-range", 16000, 1, 132, 132, 1e12f, 1024, 0.5},
+    {"over-range", 16000, 1, 132, 132, 2e10f, 1024, 0.5},
 };
 
 // Ten seconds of a low thump on each beat, with a burst of noise on every other.

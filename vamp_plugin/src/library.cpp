@@ -8,7 +8,8 @@
 #include "stem_plugin.h"
 #include "tracker_plugin.h"
 
-const VampPluginDescriptor* vampGetPluginDescriptor(unsigned host_version, unsigned index) try {
+[[gnu::visibility("default")]] const VampPluginDescriptor* vampGetPluginDescriptor(
+    unsigned host_version, unsigned index) try {
   static Vamp::PluginAdapter<stem::plugin::StemPlugin> stem;
   static Vamp::PluginAdapter<stem::plugin::TrackerPlugin> tracker;
   if (host_version < 1 || index > 1) return nullptr;

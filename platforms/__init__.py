@@ -1,0 +1,1 @@
+"""Building for other systems on Linux, and running the Windows build under Wine."""
