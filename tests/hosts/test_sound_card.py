@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import ExitStack
 from itertools import islice
+from pathlib import Path
 
 import pytest
 
@@ -14,7 +15,7 @@ from hosts.common import need
 from media import save_drums
 
 pytestmark = pytest.mark.slow
-LIVE = [sys.executable, "-m", "stem_native", "live", "--device"]
+LIVE = [Path(sys.executable).with_name("stem-tempo"), "live", "--device"]
 
 
 @pytest.fixture
