@@ -11,7 +11,7 @@ import sys
 
 import pybind11
 
-from .zig import ROOT, WORK, build, run
+from .zig import ROOT, TARGETS, WORK, ZIG, build, run
 
 WINDOWS, LINUX = "windows-x86_64", "linux-x86_64"
 PYTHON = WORK / "windows-python"
@@ -57,6 +57,9 @@ def install_python() -> None:
     install = ("uv", "pip", "install", "--quiet", "--target", PACKAGES)
     system = ("--python", sys.executable, "--python-platform", "x86_64-pc-windows-msvc")
     run(*install, *system, "--requirements", ROOT / "pyproject.toml", "--extra", "test")
+    compiler = (ZIG, "c++", "-target", TARGETS[WINDOWS].triple, "-O3", "-s", "-shared")
+    shim = (ROOT / "platforms" / "process_prng.cpp", "-o", "bcryptprimitives.dll")
+    subprocess.run([*compiler, *shim], cwd=PYTHON, check=True)
 
 
 def install_package() -> None:
@@ -85,6 +88,7 @@ def test_package(*arguments: str) -> None:
     install_python()
     install_package()
     os.environ.pop("CI", None)  # which would fail the tests that need a Linux program
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each worker compiles every import
     # Python cannot start under Wine if one of its streams is a file, so all three are pipes.
     command = ["wine", PYTHON / "python.exe", "-m", "pytest", *arguments]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
