@@ -20,6 +20,7 @@ from media import Unseekable, encode, save_wav
 from signals import RATE, drums
 from stem_native import StemError, analyze, load
 from stem_native._audio import open_audio, stream
+from systems import posix
 
 BPM, SECONDS = 120, 10
 
@@ -196,6 +197,7 @@ def test_any_name_is_only_a_name(name, kind, write, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["16.wav", "piped.wav", "song.mp3", "aac.m4a", "song.opus"])
+@posix
 def test_a_pipe_gives_what_the_file_gives(name, write, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     writer = threading.Thread(target=pipe.write_bytes, args=(saved(name),))

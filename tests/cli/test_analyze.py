@@ -11,6 +11,7 @@ from stem_native import StemSettings, TrackerSettings, __version__, analyze, met
 from stem_native._cli import COMMANDS
 from stem_native._library.job import AnalysisJob
 from stem_native.methods.stem._octave_decoder import OctaveDecoder, write_decoder
+from systems import native, posix
 
 STEM = ("--method", "stem", "--min-bpm", "80", "--max-bpm", "160")
 
@@ -29,10 +30,10 @@ def test_the_demo_needs_no_file(command):
 def test_a_bad_file_gives_one_line_and_the_rest_still_run(command, music):
     status, out, err = command("music", *STEM)
     first, second, silence = out.splitlines()
-    assert (status, err) == (1, "stem-tempo: error: music/b.mp3: the file is empty\n")
-    assert (round(float(first[:6])), first[6:]) == (100, " BPM  music/a.wav")
-    assert (round(float(second[:6])), second[6:]) == (130, " BPM  music/c.wav")
-    assert silence.startswith("  no tempo  music/d.wav  (")
+    assert (status, err) == (1, native("stem-tempo: error: music/b.mp3: the file is empty\n"))
+    assert (round(float(first[:6])), first[6:]) == (100, native(" BPM  music/a.wav"))
+    assert (round(float(second[:6])), second[6:]) == (130, native(" BPM  music/c.wav"))
+    assert silence.startswith(native("  no tempo  music/d.wav  ("))
 
 
 def test_no_tempo_is_not_a_failure(command, music):
@@ -42,8 +43,8 @@ def test_no_tempo_is_not_a_failure(command, music):
 def test_json_and_csv_have_a_row_for_every_file(command, music):
     rows = json_rows(command("music", "--format", "json", *STEM).out)
     found = analyze("music/a.wav", method="stem", min_bpm=80, max_bpm=160)
-    assert rows[0] == {"file": "music/a.wav", **found.to_dict()}
-    assert rows[1] == {"file": "music/b.mp3", "error": "the file is empty"}
+    assert rows[0] == {"file": native("music/a.wav"), **found.to_dict()}
+    assert rows[1] == {"file": native("music/b.mp3"), "error": "the file is empty"}
     table = list(csv.DictReader(command("music", "--format", "csv", *STEM).out.splitlines()))
     assert [(r["file"], r["bpm"], r["error"]) for r in table] == [
         (r["file"], str(r.get("bpm") or ""), r.get("error", "")) for r in rows
@@ -64,7 +65,7 @@ def test_mirex_works_for_every_method(method, command, music):
 
 
 def test_mirex_names_the_files_of_a_folder(command, music):
-    assert command("music", "-f", "mirex").out.endswith("\n0.00\t0.00\t0.00\tmusic/d.wav\n")
+    assert command("music", "-f", "mirex").out.endswith(native("\n0.00\t0.00\t0.00\tmusic/d.wav\n"))
 
 
 def test_flags_reach_the_analysis(command, music):
@@ -104,12 +105,17 @@ def test_a_file_that_is_cut_short_gives_a_warning_and_status_0(command, music):
 
 
 def test_awkward_names(command, music):
-    for name in ("-a.wav", "beats", "\x1b[2J.wav"):
+    for name in ("-a.wav", "beats"):
         shutil.copy(music / "a.wav", name)
     assert command("--", "-a.wav", "beats").out.count("BPM") == 2
     assert command("music/a.wav", "-f", "csv", "--", "-a.wav").out.count("\n") == 3
     assert "error: --: no such file" in command("--", "--", "-j").err
     assert command("./beats", "-j", "1", "./-a.wav").out.count("BPM") == 2
+
+
+@posix
+def test_a_name_cannot_control_the_terminal(command, music):
+    shutil.copy(music / "a.wav", "\x1b[2J.wav")
     _, out, err = command("\x1b[2J.wav", "\x1b[2J.mp3")
     assert "\\x1b[2J.wav" in out
     assert "\\x1b[2J.mp3" in err

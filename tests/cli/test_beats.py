@@ -9,6 +9,7 @@ import soundfile
 
 from stem_native import analyze
 from stem_native._library.job import AnalysisJob
+from systems import native, posix
 
 
 def test_beats_are_printed_one_a_line(command, music):
@@ -25,6 +26,7 @@ def test_the_extension_chooses_the_format_unless_a_flag_does(command, tmp_path):
     assert (tmp_path / "demo.mid").read_text().startswith("{")
 
 
+@posix
 def test_clicks_can_be_mixed_into_audio_from_a_pipe(command, music):
     os.mkfifo(pipe := music / "pipe")
     writer = threading.Thread(target=pipe.write_bytes, args=((music / "a.wav").read_bytes(),))
@@ -92,7 +94,7 @@ def test_a_folder_is_mirrored_and_no_two_files_share_a_name(command, music, tmp_
     for name in ("live/Op. 1.wav", "C.aiff"):
         shutil.copy(music / "a.wav", music / name)
     status, out, err = command("beats", "music", "-f", "json", "-o", "out", "--click", "heard")
-    assert (status, out, "error: music/b.mp3: the file is empty" in err) == (1, "", True)
+    assert (status, out, native("error: music/b.mp3: the file is empty") in err) == (1, "", True)
     names = ["C.aiff", "a", "c.wav", "d", "live/Op. 1"]
     assert tree(tmp_path / "out") == [f"{name}.json" for name in names]
     assert tree(tmp_path / "heard") == [f"{name}.clicks.wav" for name in names]
@@ -111,7 +113,7 @@ def test_several_paths_are_mirrored_from_the_folder_that_holds_them(command, mus
 def test_beside_the_music_the_lyrics_stay_and_the_rest_is_written(command, music):
     (music / "a.txt").write_text("La la la")
     status, _, err = command("beats", "music/a.wav", "music/c.wav", "-o", "music")
-    assert (status, "music/a.txt: it is not a file of beats" in err) == (1, True)
+    assert (status, native("music/a.txt: it is not a file of beats") in err) == (1, True)
     assert (music / "a.txt").read_text() == "La la la"
     assert (music / "c.txt").read_text() == command("beats", "music/c.wav").out
 

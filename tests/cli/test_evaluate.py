@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from media import save_drums
+from systems import posix
 
 
 @pytest.fixture
@@ -46,6 +47,7 @@ def test_level_flags_reach_the_methods(command, labelled):
     assert json.loads(run.out)["scores"]["stem-base"]["oracle_half_1_2"] == 25  # 400 for 100
 
 
+@posix
 def test_a_plot_keeps_a_name_as_text(command, labelled):
     Path("$\\oops$.csv").write_text("a,100\nc,130\n")
     assert command("evaluate", "music", "$\\oops$.csv", "--plot", "p.svg").status == 0

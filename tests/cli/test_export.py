@@ -7,6 +7,7 @@ from mp3s import mp3_with
 from signals import drums
 from stem_native import Analysis, StemError
 from stem_native._library.job import AnalysisJob
+from systems import native
 
 LEVEL = ("--min-bpm", "80", "--max-bpm", "160", "--jobs", "1")
 
@@ -17,11 +18,12 @@ def tracks(path):
 
 def test_a_folder_becomes_a_collection_despite_a_bad_file(command, music):
     status, out, err = command("export", "music", "-o", "grids.xml", "--check-below", 0, *LEVEL)
-    assert (status, err) == (1, "stem-tempo: error: music/b.mp3: the file is empty\n")
+    assert (status, err) == (1, native("stem-tempo: error: music/b.mp3: the file is empty\n"))
     assert [line[:9].strip() for line in out.splitlines()] == ["gridded", "gridded", "no tempo"]
     a, c, d = tracks("grids.xml").values()
     assert [float(t.get("AverageBpm")) for t in (a, c)] == pytest.approx([100, 130], abs=0.05)
-    assert (a.get("Location"), a.get("TotalTime")) == (f"file://localhost{music}/a.wav", "12")
+    url = (music / "a.wav").as_uri().replace("file://", "file://localhost")
+    assert (a.get("Location"), a.get("TotalTime")) == (url, "12")
     assert float(a[0].get("Inizio")) == pytest.approx(0.25, abs=0.005)
     assert len(d) == 0
 

@@ -12,8 +12,7 @@ import pytest
 
 from media import encode, save_drums
 from signals import drums
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or terminals")
+from systems import posix
 
 MAIN = "import sys; from stem_native._cli import main; status = main()"
 COMMAND = [sys.executable, "-c", f"{MAIN}; sys.exit(status)"]

@@ -4,6 +4,7 @@ import pytest
 
 from signals import drums
 from stem_native import analyze
+from systems import native
 from tagging import id3v1, make_song, serato_beats, stored_grid, tag
 
 LEVEL = ("--min-bpm", "80", "--max-bpm", "160")
@@ -18,10 +19,10 @@ def test_files_with_a_tempo_are_tagged(command, music):
     status, out, err = command("tag", "music", *LEVEL)
     assert tags(music) == ["100", "130", None]
     assert out.splitlines()[:2] == [
-        "tagged       100  music/a.wav",
-        "tagged       130  music/c.wav",
+        native("tagged       100  music/a.wav"),
+        native("tagged       130  music/c.wav"),
     ]
-    assert (status, err) == (1, "stem-tempo: error: music/b.mp3: the file is empty\n")
+    assert (status, err) == (1, native("stem-tempo: error: music/b.mp3: the file is empty\n"))
 
 
 def test_a_bpm_is_kept_unless_overwritten(command, music):

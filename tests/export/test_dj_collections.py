@@ -1,11 +1,12 @@
 """Names, playlists, and a user's own collection."""
 
 import os
+import re
 import subprocess
 import sys
 import unicodedata
 from dataclasses import replace
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from urllib.parse import quote
 from xml.etree import ElementTree
 
@@ -17,8 +18,11 @@ from traktor_nml_utils import TraktorCollection
 from media import save_wav
 from stem_native import StemError
 from stem_native._export.dj import COLLECTIONS, Track, document, rekordbox, traktor
+from systems import WINDOWS, posix
 
 NAME = "R&B #1 100% \"é\" 'x' <+?> Кино 桜 🎵 %20"
+if WINDOWS:
+    NAME = re.sub('["<>?]', "", NAME)  # which no name there can hold
 OWN = {
     "rekordbox": """<?xml version="1.0" encoding="UTF-8"?>
 <!-- outside -->
@@ -38,11 +42,11 @@ OWN = {
 <!-- outside -->
 <NML VERSION="19"><HEAD COMPANY="www.native-instruments.com" PROGRAM="Traktor"></HEAD>
 <COLLECTION ENTRIES="3">
- <ENTRY TITLE="Mine"><LOCATION DIR="{dir}/:" FILE="gridded.wav" VOLUME="Macintosh HD"/>
+ <ENTRY TITLE="Mine"><LOCATION DIR="{dir}/:" FILE="gridded.wav" VOLUME="{volume}"/>
   <INFO COMMENT="a&#10;b"/><TEMPO BPM="99.000000"/>
   <CUE_V2 NAME="Drop" TYPE="4" START="100.0" HOTCUE="0"><GRID BPM="99.0"/></CUE_V2>
   <CUE_V2 NAME="Beat Marker" TYPE="4" START="9000.0" HOTCUE="-1"/></ENTRY>
- <ENTRY TITLE="Mine too"><LOCATION DIR="{dir}/:" FILE="cafe\u0301.wav" VOLUME="Macintosh HD"/>
+ <ENTRY TITLE="Mine too"><LOCATION DIR="{dir}/:" FILE="cafe\u0301.wav" VOLUME="{volume}"/>
   <CUE_V2 NAME="Drop" TYPE="0" START="3000.0" HOTCUE="0"/></ENTRY>
  <ENTRY><!-- inside --><NEW>text</NEW></ENTRY>
 </COLLECTION>
@@ -66,10 +70,15 @@ def add(tmp_path, waltz):
 
 @pytest.fixture(params=COLLECTIONS)
 def own(request, tmp_path):
-    folder = str(tmp_path)
-    text = OWN[request.param].format(url=quote(folder), dir=folder.replace("/", "/:"))
+    url = quote("/" + tmp_path.as_posix().lstrip("/"), safe="/:")
+    volume = tmp_path.drive or "Macintosh HD"
+    text = OWN[request.param].format(url=url, dir=traktor_folder(tmp_path), volume=volume)
     (path := tmp_path / "own").write_text(text, encoding="utf-8")
     return COLLECTIONS[request.param](str(path))
+
+
+def traktor_folder(path):
+    return path.as_posix().removeprefix(path.drive).replace("/", "/:")
 
 
 def entries(path):
@@ -99,7 +108,7 @@ def test_pyrekordbox_reads_names_tempi_and_the_playlist(add, nothing, tmp_path):
     _, silent, odd = xml.get_tracks()
     assert (odd.Name, odd.Artist, odd.TotalTime) == (f"{NAME}\ufffd", "Ann & Bo", 8)
     assert odd.AverageBpm == 120
-    assert f"/{odd.Location.lstrip('/')}" == f"{tmp_path}/{NAME}/{NAME}.wav"
+    assert Path("/", odd.Location) == tmp_path / NAME / f"{NAME}.wav"
     assert (silent.AverageBpm, silent.tempos) == (None, [])
     assert xml.get_playlist("Check these").get_tracks() == [odd.TrackID]
 
@@ -112,7 +121,7 @@ def test_traktor_nml_utils_reads_names_tempi_and_the_playlist(add, nothing, tmp_
     _, silent, odd = nml.collection.entry
     assert (nml.version, nml.collection.entries) == (20, 3)
     assert (odd.title, odd.artist, odd.tempo.bpm, odd.lock) == (NAME, "Ann & Bo", 120, 1)
-    folder = f"{tmp_path}/{NAME}/".replace("/", "/:")
+    folder = traktor_folder(tmp_path / NAME) + "/:"
     assert (odd.location.dir, odd.location.file) == (folder, f"{NAME}.wav")
     assert (silent.tempo, silent.cue_v2, silent.lock) == (None, [], None)
     (node,) = nml.playlists.node.subnodes.node
@@ -132,6 +141,7 @@ def test_paths_are_spelled_as_on_windows_and_on_a_mac():
     ]
 
 
+@posix
 def test_a_name_that_xml_cannot_hold_is_encoded_or_refused(add):
     assert b"/caf%E9%01.wav" in add(COLLECTIONS["rekordbox"](), "caf\udce9\1.wav").read_bytes()
     with pytest.raises(StemError, match="cannot spell"):
@@ -155,7 +165,8 @@ def test_what_the_user_had_stays(own, add, tmp_path):
         assert listed(out) == ["2", "5"]  # "Friday" still names a track 3
         assert 'Count="2"' in text and 'Entries="4"' in text
     else:
-        assert listed(out)[0] == f"Macintosh HD{tmp_path}/cafe\u0301.wav".replace("/", "/:")
+        volume = tmp_path.drive or "Macintosh HD"
+        assert listed(out)[0] == f"{volume}{traktor_folder(tmp_path)}/:cafe\u0301.wav"
         assert 'COUNT="2"' in text and 'ENTRIES="4"' in text and 'VERSION="20"' in text
 
 

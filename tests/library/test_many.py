@@ -1,7 +1,6 @@
 import itertools
 import multiprocessing
 import os
-import signal
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -13,6 +12,7 @@ from stem_native import Analysis, StemError, analyze, analyze_many
 from stem_native._library import job
 from stem_native._library.pool import on_pool
 from stem_native._library.task import Outcome, Task
+from systems import WINDOWS
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +110,7 @@ def fragile_work(path):
     with path.open("a") as log:
         log.write("x")
     if path.name == "always" or (path.name == "once" and is_first_try):
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)  # SIGKILL, which Windows takes for the exit code
     if path.name == "slow":
         time.sleep(600)
     return Outcome(Analysis(duration=0, method=path.name))
@@ -120,7 +120,8 @@ def test_a_crashed_worker_loses_and_doubles_nothing(tmp_path):
     paths = [tmp_path / name for name in ("a", "once", "b", "always", "c", "d")]
     results = {t.path: t.outcome.result for t in on_pool(map(Task, paths), fragile_work, 2)}
     assert list(results) == paths
-    assert "always: two workers failed on it (exit code -9)" in str(results.pop(paths[3]))
+    code = 9 if WINDOWS else -9
+    assert f"always: two workers failed on it (exit code {code})" in str(results.pop(paths[3]))
     assert [found.method for found in results.values()] == ["a", "once", "b", "c", "d"]
     assert [len(path.read_text()) for path in paths] == [1, 2, 1, 2, 1, 1]
 

@@ -18,6 +18,7 @@ from stem_native import StemError, load
 from stem_native._tags.fields import Change
 from stem_native._tags.tagged_file import TaggedFile
 from stem_native._writing.replace import clear_abandoned_drafts
+from systems import WINDOWS, posix
 from tagging import ART, KINDS, SAMPLES, stored_grid, tag
 
 GRID = b"\1\0\0\0\0\x08" + bytes(range(192, 256)) + b"\0"
@@ -79,10 +80,11 @@ def test_other_tags_and_art_stay(song):
 
 
 def test_contents_decide_the_kind_of_tag(song):
-    tag(path := song("mp3").rename(song("wav")))
+    tag(path := song("mp3").replace(song("wav")))
     assert id3.ID3(path)["TBPM"] == "128"
 
 
+@posix
 def test_links_and_permissions_stay(song, tmp_path):
     (path := song("flac")).chmod(0o640)
     os.utime(path, (5, 5))
@@ -145,11 +147,15 @@ def test_a_killed_runs_copy_is_cleared_but_not_a_running_ones(song):
         clear_abandoned_drafts([str(path)])
         assert len(list(path.parent.iterdir())) == 3
         writer.kill()
+    if WINDOWS:  # where only its age shows that a copy is abandoned
+        for file in path.parent.iterdir():
+            os.utime(file, (1e9, 1e9))
     clear_abandoned_drafts([str(path)])
     assert set(path.parent.iterdir()) == {path, bystander}
     assert path.read_bytes() == before
 
 
+@posix
 def test_macos_is_asked_to_copy_finders_attributes(song, monkeypatch):
     path, calls = song("flac"), []
     file = TaggedFile(str(path))

@@ -4,6 +4,7 @@ import pytest
 
 from stem_native import StemError
 from stem_native._writing.guard import Kind, check_replaceable
+from systems import posix
 
 POEM = Kind("a poem", lambda head: head.startswith(b"O "))
 
@@ -18,6 +19,7 @@ def test_only_what_is_new_empty_or_of_the_same_kind_may_be_replaced(tmp_path):
         check_replaceable(str(tmp_path / "bill"), POEM)
 
 
+@posix
 def test_a_link_is_judged_by_what_it_leads_to(tmp_path):
     (tmp_path / "bill").write_text("3 eggs")
     (tmp_path / "ode").symlink_to("bill")
