@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+from os.path import normcase
 from pathlib import Path
 
 from .._errors import StemError, describe
@@ -51,12 +52,12 @@ class Table:
     def close(self) -> None:
         if not self._new:
             return
-        done = {(cells[_FILE], cells[_METHOD]) for cells in csv.reader(self._new)}
+        done = {_key(cells) for cells in csv.reader(self._new)}
         done |= {(file, "") for file, _ in done}  # an error has no method
         kept = [
             line + ',""' * (len(CSV_COLUMNS) - len(cells))
             for line, cells in self._old
-            if (cells[_FILE], cells[_METHOD]) not in done
+            if _key(cells) not in done
         ]
         check_replaceable(self._path, _TABLE)  # the same run may have made it a results file
         with replacing(self._path) as draft:
@@ -71,3 +72,8 @@ class Table:
         if not all(_ERROR < len(cells) <= len(CSV_COLUMNS) for _, cells in rows):
             raise StemError(f"{self._path}: not every line is a result, so it was left alone")
         return rows
+
+
+def _key(cells: list[str]) -> tuple[str, str]:
+    """On Windows, a name is the same with either slash and in either case."""
+    return normcase(cells[_FILE]), cells[_METHOD]
