@@ -21,6 +21,8 @@ def check_replaceable(path: str, kind: Kind) -> None:
 
     Call it before the work, so that a path that cannot be written costs no time either.
     """
+    if "\0" in path:  # at which Windows would end the name
+        raise StemError(f"{path}: cannot write: the name holds a null character")
     try:
         file = Path(os.path.realpath(path))
         if file.is_dir():
