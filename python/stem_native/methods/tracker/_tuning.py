@@ -59,7 +59,7 @@ LONGEST_LOOP = 40.0  # seconds
 LOOP_BONUS = 4.0
 LOOP_TEMPO_TRUST = 1.0
 LOOP_CUT = 0.016  # seconds by which a whole tempo may miss the length
-LOOP_SLACK = 0.008  # seconds by which the attacks may miss the loop's ends
+LOOP_SLACK = 0.016  # seconds by which the attacks may miss the loop's ends
 LOOP_SCATTERS = 3.0  # and how many times their own scatter more
 LOOP_OPENING_BONUS = 8.0
 
