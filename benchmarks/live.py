@@ -104,7 +104,8 @@ def _wait(times: np.ndarray, right: np.ndarray) -> float:
 
 
 def _summary(waits: Sequence[float]) -> list[str]:
-    return [f"{np.median(waits):.1f} s", f"{100 * np.mean(np.less_equal(waits, 6)):.0f} %"]
+    median, soon = np.median(waits), np.mean(np.less_equal(waits, 6))
+    return [f"{median:.1f} s" if np.isfinite(median) else "never", f"{100 * soon:.0f} %"]
 
 
 def radio(songs: Sequence[sets.Recording], follow: Follow) -> list[str]:
