@@ -1,10 +1,12 @@
+import os
+
 import mutagen
 import numpy as np
 import pytest
 
 from signals import drums
 from stem_native import analyze
-from systems import native
+from systems import WINDOWS, native
 from tagging import id3v1, make_song, serato_beats, stored_grid, tag
 
 LEVEL = ("--min-bpm", "80", "--max-bpm", "160")
@@ -58,6 +60,8 @@ def test_a_dry_run_promises_nothing_that_a_run_would_refuse(command, music):
 
 def test_a_killed_runs_copy_is_cleared_away(command, music):
     (copy := music / ".stem-tempo-0123456789ab.tmp").write_bytes(b"half")
+    if WINDOWS:  # where only its age shows that a copy is abandoned
+        os.utime(copy, (1e9, 1e9))
     command("tag", "music/d.wav", "--dry-run")
     assert copy.exists()
     command("tag", "music/d.wav")
