@@ -1,6 +1,7 @@
 import gc
 import io
 import os
+import re
 import select
 import socket
 import struct
@@ -188,7 +189,15 @@ def test_no_resampler_is_left_for_a_forked_child_to_hang_on(name, write):
 
 @pytest.mark.parametrize(
     "name",
-    ["a b [1].WAV", "-dash.wav", "песня 歌.wav", "%d.wav", "x.raw", "http:x.wav", "caf\udce9.wav"],
+    [
+        "a b [1].WAV",
+        "-dash.wav",
+        "песня 歌.wav",
+        "%d.wav",
+        "x.raw",
+        "http:x.wav",
+        pytest.param("caf\udce9.wav", marks=posix),
+    ],
 )
 @pytest.mark.parametrize("kind", ["16.wav", "piped.flac"])
 def test_any_name_is_only_a_name(name, kind, write, monkeypatch):
@@ -288,7 +297,7 @@ def test_what_cannot_be_read_is_named_with_its_cause(write, tmp_path):
         write("header.wav", saved("16.wav")[:30]): "not audio",
     }
     for path, cause in causes.items():
-        with pytest.raises(StemError, match=f"^{path}: .*({cause})"):
+        with pytest.raises(StemError, match=f"^{re.escape(str(path))}: .*({cause})"):
             load(path)
 
 

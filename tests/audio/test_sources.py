@@ -11,6 +11,7 @@ import pytest
 from media import encode
 from signals import RATE, drums
 from stem_native import StemError, analyze, load
+from systems import posix
 
 SAMPLES = np.round(drums(120, 2) * 32768) / np.float32(32768)
 FLAC = encode(SAMPLES, "flac", "flac")
@@ -49,6 +50,11 @@ def test_an_open_file_is_not_mistaken_for_what_has_its_name(path, tmp_path):
         archive.writestr("song.flac", FLAC)
     with zipfile.ZipFile(tmp_path / "songs.zip") as archive, archive.open("song.flac") as file:
         assert_is_the_song(file)
+
+
+@posix  # Windows cannot replace an open file
+def test_an_open_file_is_not_mistaken_for_what_took_its_name(path, tmp_path):
+    (tmp_path / "song.gz").write_bytes(gzip.compress(FLAC))
     with path.open("rb") as file:
         (tmp_path / "song.gz").replace(path)
         assert_is_the_song(file)

@@ -4,6 +4,7 @@ libsndfile reads PCM containers, since it loads and runs faster. FFmpeg reads ev
 since libsndfile stops early on some ordinary MP3, FLAC and Opus files.
 """
 
+import errno
 import io
 import os
 import stat
@@ -58,6 +59,8 @@ def open_binary(path: str) -> BinaryIO:
     if "\0" in path:
         raise StemError("a file's name cannot hold a null character")
     if path != STANDARD_INPUT:
+        if os.path.isdir(path):  # noqa: PTH112 (Windows would say that permission is denied)
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
         return open(path, "rb")  # noqa: PTH123 (Path("") would be the current folder)
     if os.isatty(0):
         raise StemError("standard input is a terminal; pipe audio into it")
