@@ -131,7 +131,7 @@ def import_madmom() -> Any:
 def _essentia() -> Any:
     import essentia
 
-    essentia.log.infoActive = False
+    essentia.log.infoActive = essentia.log.warningActive = False
     import essentia.standard
 
     return essentia.standard
