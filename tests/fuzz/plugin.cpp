@@ -29,7 +29,11 @@ class Instance {
   }
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
-  ~Instance() { plugin_.cleanup(handle_); }
+  ~Instance() {
+    // The SDK forgets the outputs when a parameter is set, and then would not free their buffers.
+    plugin_.getOutputCount(handle_);
+    plugin_.cleanup(handle_);
+  }
 
   void act(Choices& choose) {
     switch (choose.between(0, 7)) {
