@@ -8,6 +8,8 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pybind11
 
@@ -18,7 +20,8 @@ PYTHON = WORK / "windows-python"
 PACKAGES = PYTHON / "Lib" / "site-packages"
 VERSION = "{}.{}".format(*sys.version_info)  # CMake asks this Python about that one
 WINE = {
-    "WINEPREFIX": str(WORK / "wine"),
+    # Not in the checkout: it holds a link to /, which building the sdist would follow.
+    "WINEPREFIX": str(Path(tempfile.gettempdir(), "stem-native-wine")),
     "WINEDEBUG": "-all",
     # No .NET or browser is needed. Wine's own C library lacks functions that NumPy calls.
     "WINEDLLOVERRIDES": "mscoree,mshtml=;ucrtbase=n,b",
