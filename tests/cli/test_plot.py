@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from media import save_wav
@@ -26,7 +28,7 @@ def test_a_folder_is_mirrored(command, music, tmp_path):
     (music / "live").mkdir()
     (music / "a.wav").rename(music / "live/a.wav")
     status, out, _ = command("plot", "music/live", "music/b.mp3", "-o", "pictures")
-    assert (status, out) == (1, "pictures/live/a.tempo.png\n")
+    assert (status, out) == (1, f"{Path('pictures/live/a.tempo.png')}\n")
     assert (tmp_path / out.strip()).read_bytes().startswith(b"\x89PNG")
 
 

@@ -66,7 +66,7 @@ def test_json_has_a_line_for_every_file_and_is_the_same_when_stored(command, son
     assert rows["silence"] == {"bpm": None, "reason": "digital silence"}
     assert rows["rock120"] == stem_native.rhythm(songs / "rock120.wav").to_dict()
     forbid(monkeypatch, RhythmJob, "run")
-    again = command("rhythm", "songs/rock120.wav", "-f", "json", "--results", "r.jsonl")
+    again = command("rhythm", Path("songs/rock120.wav"), "-f", "json", "--results", "r.jsonl")
     assert again.out in run.out and again.status == 0
 
 

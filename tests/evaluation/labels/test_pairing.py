@@ -118,7 +118,11 @@ def test_two_estimates_that_differ_count_as_wrong(folder):
         ({"a.mp3": "", "labels.csv": "b,90"}, {}, "no audio matches any label, such as 'b'"),
         ({"a.mp3": "", "a.bpm": "fast"}, {}, "a.bpm: no line starts with a tempo"),
         ({"a.bpm": "90"}, {"column": "bpm"}, "no table"),
-        ({"a.bpm": "90"}, {"labels": "nowhere.csv"}, "nowhere.csv: cannot read: no such file"),
+        (
+            {"a.bpm": "90"},
+            {"labels": "nowhere.csv"},
+            "nowhere.csv: cannot read: (no such file|file not found)",
+        ),
         ({"a.bpm": "90"}, {"methods": ["fast"]}, "method must be one of"),
         ({"a.bpm": "90"}, {"methods": ["stem", "stem"]}, "two rows would be named 'stem'"),
         ({"a.bpm": "90"}, {"results": [3]}, "must be a path"),
