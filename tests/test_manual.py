@@ -46,7 +46,8 @@ def home(songs, tmp_path, monkeypatch):
     for name in ("Music", "music"):
         shutil.copytree(songs, tmp_path / name, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.delenv("VAMP_PATH", raising=False)
 
 
