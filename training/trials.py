@@ -11,6 +11,7 @@ import soxr
 
 import stem_native
 from stem_native import TrackerSettings, _core
+from stem_native.evaluation._measures import RIGHT_F_MEASURE
 
 from . import sets
 from .features import RATE, Floats
@@ -18,7 +19,6 @@ from .sets import Recording
 from .synth import composer, machine
 
 WINDOW, LEAD_IN = 0.07, 5  # seconds, as in mir_eval
-RIGHT = 0.95  # the F-measure from which nothing needs mending
 EDITED = 16  # songs of each kind of edit
 SYNTHESISED = 60
 SETTINGS = TrackerSettings()
@@ -131,12 +131,12 @@ def measures(truth: Recording, found: dict[str, Any]) -> dict[str, float]:
         return {"refused": bpm == 0}
     errors = np.abs(bpm / (truth.bpm * np.array([1, 1 / 3, 1 / 2, 2, 3])) - 1)
     beat_f = f_measure(truth, truth.beats, found.get("beats"))
-    scores = {"acc1": errors[0] <= 0.04, "beat_f": beat_f, "beats_right": beat_f >= RIGHT}
+    scores = {"acc1": errors[0] <= 0.04, "beat_f": beat_f, "beats_right": beat_f >= RIGHT_F_MEASURE}
     if truth.exact:
         scores["exact"] = errors.min() * truth.bpm <= 0.05
     if truth.places.any():
         downbeat_f = f_measure(truth, truth.beats[truth.places == 1], found.get("downbeats"))
-        scores |= {"downbeat_f": downbeat_f, "bars_right": downbeat_f >= RIGHT}
+        scores |= {"downbeat_f": downbeat_f, "bars_right": downbeat_f >= RIGHT_F_MEASURE}
     return scores
 
 

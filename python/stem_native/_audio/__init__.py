@@ -29,7 +29,7 @@ def open_audio(
     duration: float | None = None,
 ) -> Iterator[Audio]:
     """Open an excerpt of a file or an array. A `StemError` inside the block names the file."""
-    start = check_number("start", start, 0, 1e9)
+    start = check_start(start)
     duration = None if duration is None else check_number("duration", duration, 0, 1e9)
     if (file := as_file(source, sample_rate is not None)) is None:
         yield _excerpt(from_array(cast(ArrayLike, source), sample_rate), start, duration)
@@ -59,6 +59,10 @@ def load(path: File) -> tuple[Samples, int]:
         raise StemError(f"load takes a path, bytes or a binary file, not {type(path).__name__}")
     with open_audio(path) as audio:
         return audio.read_all(), audio.sample_rate
+
+
+def check_start(start: float) -> float:
+    return check_number("start", start, 0, 1e9)
 
 
 def _excerpt(audio: Audio, start: float, duration: float | None) -> Audio:

@@ -9,7 +9,7 @@ import numpy as np
 from .. import __version__, methods
 from .._analysis import Analysis
 from .._api import analyze
-from .._errors import check_number
+from .._audio import check_start
 from .rows import from_row
 
 Value = TypeVar("Value")
@@ -41,7 +41,7 @@ class AnalysisJob:
     options: dict[str, Any]
 
     def __post_init__(self) -> None:
-        check_number("start", self.options.get("start", 0), 0, 1e9)
+        check_start(self.options.get("start", 0))
         whole = {name: value for name, value in self.options.items() if name != "start"}
         analyze(np.empty(0), 44100, **whole)  # forked workers inherit the method's imports
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..._levels import TOLERANCE, same_tempo
+from ...methods.tracker._listener import LONGEST_BAR
 from ._arithmetic import ratio, total
 from ._line import Line, Segment
 
 SAME_BEAT, JUMP = 0.3, 0.15
-LONGEST_BAR = 7
 CURVE_REACH = 2
 
 
