@@ -145,6 +145,16 @@ def test_a_dead_worker_is_noticed_though_its_pipe_stays_open(tmp_path, monkeypat
     assert "two workers failed on it" in str(task.outcome.result)
 
 
+def test_workers_that_die_while_idle_cost_no_file_a_try(tmp_path, monkeypatch):
+    monkeypatch.setattr("stem_native._library.pool.FILES_AHEAD", 0)
+    results = on_pool(map(Task, [tmp_path / name for name in ("a", "once", "b")]), fragile_work, 1)
+    next(results)
+    for worker in multiprocessing.active_children():
+        worker.kill()
+        worker.join()
+    assert [task.outcome.result.method for task in results] == ["once", "b"]
+
+
 def test_leaving_early_ends_busy_workers_and_reads_no_further(tmp_path):
     paths = itertools.chain([tmp_path / "a"], itertools.repeat(tmp_path / "slow"))
     results = on_pool(map(Task, paths), fragile_work, 2)

@@ -1,7 +1,9 @@
 """Worker processes on this machine.
 
 The standard pool does not suit us. One crash there fails every file in progress without saying
-which caused it, its workers cannot be stopped in mid-file, and they outlive a killed parent.
+which caused it, its workers cannot be stopped in mid-file, and they outlive a killed parent. The
+workers of loky and Pebble outlive it too. loky starts each with a new interpreter, and Pebble's
+pool breaks for good if a worker is killed while it is idle.
 """
 
 import multiprocessing
@@ -56,9 +58,13 @@ class _Pool:
         for connection in wait(list(self._busy), timeout) if self._busy else ():
             self._receive(connection)
         # On Windows, the pipe of a worker that dies while it starts stays open in this process.
-        for connection in list(self._busy):
-            if not self._processes[connection].is_alive():
+        for connection in [
+            each for each, worker in self._processes.items() if not worker.is_alive()
+        ]:
+            if connection in self._busy:
                 (self._receive if wait([connection], 0) else self._retry)(connection)
+            else:  # it died while it was idle, which is not the next file's fault
+                self._end_worker(connection)
         while self.waiting and len(self._busy) < self._jobs:
             idle = self._processes.keys() - self._busy.keys()
             task = self.waiting.popleft()
