@@ -14,7 +14,7 @@ from stem_native._library import lock
 from stem_native._library.digest import digest
 from stem_native._library.job import AnalysisJob
 from stem_native._library.results_file import ResultsFile, Stamp
-from stem_native._library.rows import to_row
+from stem_native._library.rows import Summary, to_row
 
 STORED = Path(__file__).with_name("results-v1.jsonl").read_bytes()
 A = Stamp("music/a.mp3", "/music/a.mp3", 4096, 1700000000.25)
@@ -240,3 +240,23 @@ def test_a_name_that_looks_like_times_is_read_whole(path, waltz):
         store.add(stamp, waltz, None)
     with opened(path) as store:
         assert store.recall(stamp) == waltz
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({}, Summary(90.0, "7/8", "bars?", 0.25)),
+        ({"bpm": None}, Summary(None, "", "", 1.0)),
+        ({"bpm": "90"}, None),
+        ({"confidence": "high"}, None),
+        ({"metres": [7, 8]}, None),
+    ],
+)
+def test_an_unchanged_file_has_a_summary_unless_its_row_is_damaged(change, expected, path, waltz):
+    sure = {"confidence": 0.75, "beat_confidence": 0.95, "bar_confidence": 0.25}
+    with opened(path) as store:
+        store.add(A, replace(waltz, bpm=90.0, beats_per_bar=7, metres=[(0, 7, 8)], **sure), None)
+    path.write_text(json.dumps(rows_in(path)[0] | change) + "\n")
+    with opened(path) as store:
+        assert store.summary(A) == expected
+        assert store.summary(A._replace(size=1)) is store.summary(B) is None

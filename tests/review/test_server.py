@@ -13,6 +13,7 @@ from stem_native import StemError, analyze, load
 from stem_native._audio import open_audio
 from stem_native._library.job import AnalysisJob
 from stem_native._library.mends import Mend, Mends
+from stem_native._library.rows import summary
 from stem_native._review import Session, listen
 from stem_native._review.sound import Sound
 
@@ -20,7 +21,9 @@ from stem_native._review.sound import Sound
 @pytest.fixture
 def ask(music, waltz):
     """Sends a request as the page would, to a server with one song. Gives the status and body."""
-    server, url = listen(Session([("music/a.wav", waltz, None)], Mends("r"), AnalysisJob({})))
+    server, url = listen(
+        Session([("music/a.wav", summary(waltz), None)], Mends("r"), AnalysisJob({}))
+    )
     threading.Thread(target=server.serve_forever, args=[0.01]).start()
     address = urlsplit(url)
 
@@ -99,9 +102,9 @@ def test_a_port_that_is_taken_is_named(music):
 
 def test_the_least_sure_songs_come_first(music, waltz, nothing):
     def song(name, bars, mend=None):
-        return name, replace(waltz, beat_confidence=0.99, bar_confidence=bars), mend
+        return name, summary(replace(waltz, beat_confidence=0.99, bar_confidence=bars)), mend
 
-    songs = [("talk", nothing, None), song("sure", 0.95), song("done", 0.1, Mend(waltz))]
+    songs = [("talk", summary(nothing), None), song("sure", 0.95), song("done", 0.1, Mend(waltz))]
     session = Session([*songs, song("so-so", 0.8), song("bad", 0.2)], Mends("r"), AnalysisJob({}))
     assert [entry["name"] for entry in session.entries] == ["bad", "so-so", "done", "sure", "talk"]
     assert session.to_check == 2

@@ -99,7 +99,9 @@ class _Printer:
             inputs.report_warnings(file, result)
 
     def _line(self, file: str, result: Result) -> str | None:
-        if self._only_doubtful and not (isinstance(result, Analysis) and rows.doubt(result)):
+        if self._only_doubtful and not (
+            isinstance(result, Analysis) and rows.summary(result).doubt
+        ):
             return None
         if self._format == "json":
             return rows.json_line(file, result)

@@ -148,7 +148,7 @@ def _show(song: Song) -> None:
         "unmended" if stored is None else "accepted" if mend.is_accepted else "mended",
         f"{grid.bpm:.2f}" if grid.bpm else "",
         song.file,
-        grid.reason or rows.metre(grid),
+        grid.reason or rows.summary(grid).metre,
         "given: " + ", ".join(str(fact) for fact in given if fact) if facts else None,
     )
 

@@ -11,13 +11,14 @@ examples:
 import argparse
 import threading
 import webbrowser
-from collections.abc import Iterator
 from contextlib import suppress
 
 from .._analysis import Analysis
 from .._audio.files import is_pipe
 from .._errors import StemError, import_extra
 from .._library.mends import Mend
+from .._library.results_file import stamp_of
+from .._library.rows import Summary, summary
 from . import inputs, library, options
 from .messages import UsageError, complain, count, note
 
@@ -45,9 +46,9 @@ def run(args: argparse.Namespace) -> int:
     if pipes := list(filter(is_pipe, args.paths)):
         raise UsageError(f"{pipes[0]} is a pipe, which cannot be reviewed")
     import_extra("flask", "mend")
-    from .._review import ListingJob, Session, listen
+    from .._review import Session, listen
 
-    job, files = ListingJob(options.analysis_options(args)), inputs.audio_files(args.paths)
+    job, files = options.analysis_job(args), inputs.audio_by_identity(args.paths)
     with library.opened(args, job) as opened:
         assert opened.store is not None
         session = Session(_songs(opened, files), opened.store.mends, job)
@@ -66,12 +67,20 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _songs(
-    opened: library.Library[Analysis], files: list[str]
-) -> Iterator[tuple[str, Analysis, Mend | None]]:
+    opened: library.Library[Analysis], files: dict[str, str]
+) -> list[tuple[str, Summary, Mend | None]]:
+    """The songs in the order of `files`. Only those that are new or mended are read in full."""
     store = opened.store
     assert store is not None
-    for file, result in opened.analyses(files, "Analysing"):
+    songs: dict[str, tuple[str, Summary, Mend | None]] = {}
+    for path, file in files.items():
+        stamp = stamp_of(file, path)
+        if (known := store.summary(stamp)) and store.audio_of(stamp) not in store.mends:
+            songs[file] = file, known, None
+    others = [file for file in files.values() if file not in songs]
+    for file, result in opened.analyses(others, "Analysing"):
         if isinstance(result, StemError):
             complain(str(result))
         else:
-            yield file, result, store.mends.get(store.audio_of(store.stamp(file)))
+            songs[file] = file, summary(result), store.mends.get(store.audio_of(store.stamp(file)))
+    return [songs[file] for file in files.values() if file in songs]

@@ -21,7 +21,6 @@ class Job(Protocol[Value]):
     """Work on one file. A job is pickled on its way to the workers."""
 
     key: ClassVar[str]  # a row holds this job's result if it has this key
-    needs_times: ClassVar[bool]  # whether a stored result must come with its beats
 
     def run(self, path: str) -> Value:
         """The file's result. Raises `StemError` if the file is unusable."""
@@ -46,7 +45,6 @@ class AnalysisJob:
     """`analyze` with `options`. Options that would fail for every file are refused at once."""
 
     key: ClassVar[str] = "bpm"
-    needs_times: ClassVar[bool] = True
     options: dict[str, Any]
 
     def __post_init__(self) -> None:

@@ -79,6 +79,10 @@ class Mends:
     def __bool__(self) -> bool:
         return bool(self._steps)
 
+    def __contains__(self, audio: object) -> bool:
+        """Whether any step has been taken for the recording with that digest."""
+        return audio in self._steps
+
     def refresh(self) -> None:
         """Read the steps that have been added since the last reading."""
         if os.path.lexists(self.path):

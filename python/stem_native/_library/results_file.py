@@ -26,7 +26,7 @@ from .folders import identity
 from .job import Job, Value
 from .mends import Mends
 from .row_log import KEY, VERSION, Row, RowLog, is_excerpt, method_of
-from .rows import error_row
+from .rows import Summary, error_row, summary_of_row
 
 MENDED_METHOD = "tracker"  # a paper's method always gives its own result
 
@@ -63,6 +63,7 @@ class _Entry(NamedTuple):
     stamp: Stamp
     digest: str | None
     is_usable: bool
+    summary: Summary | None
 
 
 class ResultsFile(Generic[Value]):
@@ -103,6 +104,10 @@ class ResultsFile(Generic[Value]):
         """Whether the file has a result, not an error, and the same path, size and time."""
         entry = self._entries.get((self._kind, stamp.path))
         return bool(stamp.size and entry and entry.is_usable and entry.stamp[1:] == stamp[1:])
+
+    def summary(self, stamp: Stamp) -> Summary | None:
+        """An unchanged file's result in brief, for which nothing more has to be read."""
+        return self._entries[self._kind, stamp.path].summary if self.is_unchanged(stamp) else None
 
     def recall(self, stamp: Stamp) -> Value | None:
         """The stored result. A file that has been moved or tagged gets a new row with it."""
@@ -177,7 +182,7 @@ class ResultsFile(Generic[Value]):
         self._index(self._log.append(row), row)
 
     def _value(self, offset: int) -> Value | None:
-        return self.job.from_fields(self._log.read(offset, with_times=self.job.needs_times))
+        return self.job.from_fields(self._log.read(offset))
 
     def _index(self, offset: int, row: Row) -> None:
         about = row[KEY]
@@ -185,7 +190,7 @@ class ResultsFile(Generic[Value]):
         audio = about["audio"] if isinstance(about.get("audio"), str) else None
         is_usable = about.get("options") == self._options and self.job.key in row
         kind = method_of(row) or "", is_excerpt(about.get("options"))
-        self._entries[kind, stamp.path] = _Entry(offset, stamp, audio, is_usable)
+        self._entries[kind, stamp.path] = _Entry(offset, stamp, audio, is_usable, _summary(row))
         if is_usable and audio:
             self._offsets[audio] = offset
             self._lengths.add(audio.partition("-")[0])
@@ -197,18 +202,26 @@ class ResultsFile(Generic[Value]):
         A row with no digest of its audio is known by its name, size and time together.
         """
         newest: dict[tuple[_Kind, object], int] = {}
-        for (kind, _), entry in sorted(self._entries.items(), key=lambda item: item[1].offset):
-            newest[kind, entry.digest] = entry.offset
-            newest[kind, entry.stamp._replace(path="")] = entry.offset
+        for (kind, _), (offset, stamp, audio, *_) in self._entries.items():
+            for key in (kind, audio), (kind, (stamp.file, *stamp[2:])):
+                newest[key] = max(offset, newest.get(key, 0))
         return [
             offset
-            for (kind, path), (offset, stamp, audio, _) in self._entries.items()
-            if offset == newest[kind, audio or stamp._replace(path="")] or os.path.lexists(path)
+            for (kind, path), (offset, stamp, audio, *_) in self._entries.items()
+            if offset == newest[kind, audio or (stamp.file, *stamp[2:])] or os.path.lexists(path)
         ]
+
+
+def _summary(row: Row) -> Summary | None:
+    try:
+        return summary_of_row(row)
+    except (KeyError, TypeError, ValueError, OverflowError, StemError):
+        return None
 
 
 def _exact_path(row: Row) -> str:
     """The absolute path of a row's file, with any bytes that are not UTF-8."""
-    with suppress(KeyError, TypeError, AttributeError, ValueError):
-        return unquote(row[KEY]["exact_path"], errors="surrogatepass")
+    if isinstance(exact := row[KEY].get("exact_path"), str):
+        with suppress(ValueError):
+            return unquote(exact, errors="surrogatepass")
     return str(row[KEY].get("path"))

@@ -20,8 +20,10 @@ KEY = "stem_tempo"
 ROW_START = b'{"%s": {' % KEY.encode()
 
 _MAX_ROW_BYTES = 1 << 27  # several times the row of the longest audio that is accepted
-# Nearly all of a row. It cannot match inside a string, where a quotation mark has a backslash.
-_TIMES = re.compile(rb'"(beats|downbeats|tempo_curve|grid)": \[[^"]*\](?=, ")')
+_BUFFER_BYTES = 1 << 16  # a song's row or two
+# These arrays are nearly all of a row. It cannot match inside a string, where a quotation mark has
+# a backslash.
+_TIMES_START = re.compile(rb'"(?:beats|downbeats|tempo_curve|grid)": \[')
 
 Row = dict[str, Any]
 
@@ -37,7 +39,7 @@ class RowLog:
             try:
                 if Path(path).exists() and not Path(path).is_file():
                     raise StemError(f"{path}: the results file must be an ordinary file")
-                self._file = Path(path).open("a+b")  # noqa: SIM115 (it is open until `close`)
+                self._file = Path(path).open("a+b", _BUFFER_BYTES)  # noqa: SIM115 (see `close`)
             except (OSError, ValueError) as error:
                 raise StemError(f"{path}: cannot write: {describe(error)}") from error
             stack.callback(self._close_file)
@@ -131,7 +133,12 @@ class RowLog:
 
 def _without_times(line: bytes) -> bytes:
     """With the long arrays emptied, a row is read many times faster."""
-    return _TIMES.sub(rb'"\1": []', line)
+    parts, place = [], 0
+    while start := _TIMES_START.search(line, place):
+        parts.append(line[place : start.end()])
+        end = line.find(b'"', start.end()) - 3  # far faster than a regular expression
+        place = end if end >= start.end() and line.startswith(b"], ", end) else start.end()
+    return b"".join([*parts, line[place:]])
 
 
 def method_of(row: Row) -> str | None:

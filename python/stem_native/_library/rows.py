@@ -3,12 +3,12 @@
 import csv
 import io
 import json
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from .._analysis import Analysis, Candidate
 from .._audio.files import STANDARD_INPUT
-from .._errors import StemError
+from .._errors import StemError, check_number
 from .._metrical_levels import other_octave, same_tempo
 from .._writing.text import printable, spreadsheet_cell, well_formed
 from .folders import identity
@@ -19,7 +19,27 @@ CSV_COLUMNS = (
     *("beat_confidence", "bar_confidence", "path"),
 )
 CSV_HEADER = ",".join(CSV_COLUMNS)
-_LIKELY_TEMPO, _LIKELY_GRID = 0.5, 0.9  # a confidence under these is marked on a terminal
+# Each doubt, with its field and the confidence under which it is marked.
+_DOUBTS = (
+    ("tempo?", "confidence", 0.5),
+    ("beats?", "beat_confidence", 0.9),
+    ("bars?", "bar_confidence", 0.9),
+)
+
+
+class Summary(NamedTuple):
+    """What a list of songs shows of an analysis.
+
+    Attributes:
+        metre: The commonest time signature, such as "4/4" or "7/8"; empty if bars are not known.
+        doubt: The first thing to check by ear: "tempo?", "beats?", "bars?" or nothing.
+        sureness: The least of the three confidences. What has no tempo is seldom music, and gets 1.
+    """
+
+    bpm: float | None
+    metre: str
+    doubt: str
+    sureness: float
 
 
 def to_row(file: str, result: Analysis | StemError) -> dict[str, Any]:
@@ -58,7 +78,8 @@ def terminal_line(file: str, found: Analysis) -> str:
     if found.bpm is None:
         return printable(f"{'no tempo':>10}{'':23}{file}  ({found.reason})")
     pace = "steady" if found.steady else "varies"
-    return printable(f"{found.bpm:6.2f} BPM {metre(found):>4}  {pace}  {doubt(found):<6}  {file}")
+    _, metre, doubt, _ = summary(found)
+    return printable(f"{found.bpm:6.2f} BPM {metre:>4}  {pace}  {doubt:<6}  {file}")
 
 
 def csv_line(file: str, result: Analysis | StemError, *, is_file: bool = True) -> str:
@@ -102,19 +123,17 @@ def two_tempi(bpm: float, candidates: tuple[Candidate, ...]) -> tuple[Candidate,
     return own._replace(bpm=bpm), (distinct or others or [octave])[0]
 
 
-def metre(found: Analysis) -> str:
-    """The commonest time signature, such as "4/4" or "7/8"; empty if bars are not known."""
-    notes = [note for _, beats, note in found.metres if beats == found.beats_per_bar] or [4]
-    return f"{found.beats_per_bar}/{notes[0]:.0f}" if found.beats_per_bar else ""
+def summary(found: Analysis) -> Summary:
+    return summary_of_row(vars(found))
 
 
-def doubt(found: Analysis) -> str:
-    """The first thing to check by ear, as "tempo?", "beats?" or "bars?"; empty if there is none."""
-    for name, confidence, least in [
-        ("tempo", found.confidence, _LIKELY_TEMPO),
-        ("beats", found.beat_confidence, _LIKELY_GRID),
-        ("bars", found.bar_confidence, _LIKELY_GRID),
-    ]:
-        if found.bpm is not None and confidence is not None and confidence < least:
-            return f"{name}?"
-    return ""
+def summary_of_row(row: Mapping[str, Any]) -> Summary:
+    """This needs none of the times. A damaged row raises `KeyError`, `TypeError` or the like."""
+    if row["bpm"] is None:
+        return Summary(None, "", "", 1.0)
+    bar = row["beats_per_bar"]
+    notes = [note for _, beats, note in row.get("metres", ()) if beats == bar] or [4]
+    doubts = [name for name, key, least in _DOUBTS if row.get(key) is not None and row[key] < least]
+    sureness = min(row.get(key) or 0.0 for _, key, _ in _DOUBTS)
+    metre = f"{bar}/{notes[0]:.0f}" if bar else ""
+    return Summary(check_number("bpm", row["bpm"], 0), metre, "".join(doubts[:1]), sureness)

@@ -3,17 +3,16 @@
 import os
 import threading
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
-from .._analysis import Analysis
 from .._audio.sources import expanded
 from .._corrections import Corrections
 from .._errors import StemError, check_choice, check_number
-from .._library import rows
 from .._library.job import AnalysisJob
 from .._library.mends import Mend, Mends
+from .._library.rows import Summary, summary
 from .._mending import Song
 from .._tags.description import describe_track
 from .._writing.text import printable
@@ -23,13 +22,6 @@ _OPEN_SONGS = 4  # the one that is playing, the next, and two to go back to
 _STEPS = ("correct", "half", "double", "shift", "accept", "reset", "undo")
 
 Json = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class ListingJob(AnalysisJob):
-    """Reads stored results without their times, which would be most of the wait for a library."""
-
-    needs_times: ClassVar[bool] = False
 
 
 class Deck:
@@ -56,7 +48,7 @@ class Deck:
         # Until it is accepted, a mended grid shows the doubts that the tracker still has.
         grid = mend.trusted if mend.is_accepted else mend.grid
         return {
-            "entry": _entry(self._song.file, grid, stored),
+            "entry": _entry(self._song.file, summary(grid), stored),
             "title": printable(self._track.title),
             "artist": printable(self._track.artist),
             "grid": grid.to_dict() | {"tempo_curve": [], "positions": grid.positions.tolist()},
@@ -94,7 +86,7 @@ class Session:
     """The page knows a song only by its place in `entries`, so it can ask for no other file."""
 
     def __init__(
-        self, songs: Iterable[tuple[str, Analysis, Mend | None]], mends: Mends, job: AnalysisJob
+        self, songs: Iterable[tuple[str, Summary, Mend | None]], mends: Mends, job: AnalysisJob
     ) -> None:
         listed = [(_entry(file, found, mend), file) for file, found, mend in songs]
         listed.sort(key=lambda pair: (not pair[0]["doubt"], pair[0]["sureness"]))
@@ -119,17 +111,15 @@ class Session:
         return self.state(index)
 
 
-def _entry(file: str, found: Analysis, mend: Mend | None) -> Json:
+def _entry(file: str, found: Summary, mend: Mend | None) -> Json:
     """A song's line in the list."""
     folder, name = os.path.split(printable(file))
-    confidences = (found.confidence, found.beat_confidence or 0, found.bar_confidence or 0)
     return {
         "name": name,
         "folder": folder,
         "bpm": found.bpm and round(found.bpm, 2),
-        "metre": rows.metre(found),
-        "doubt": "" if mend else rows.doubt(found),
-        # What has no tempo is seldom music, so it is listed with the sure ones.
-        "sureness": round(min(confidences), 3) if found.bpm else 1,
+        "metre": found.metre,
+        "doubt": "" if mend else found.doubt,
+        "sureness": round(found.sureness, 3),
         "status": "" if mend is None else "accepted" if mend.is_accepted else "mended",
     }

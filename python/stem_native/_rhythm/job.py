@@ -23,7 +23,6 @@ class RhythmJob:
     """Finds a file's rhythm. It shares its `analysis`'s fingerprint, so others reuse its rows."""
 
     key: ClassVar[str] = "rhythm"
-    needs_times: ClassVar[bool] = True
     analysis: AnalysisJob
 
     def run(self, path: str, given: Analysis | None = None) -> RhythmResult:
