@@ -1,4 +1,4 @@
-// Every header of version 0.1 must still be found by its path, and declare what it did.
+// Every header of an earlier release must still be found by its path, and declare what it did.
 
 #include <stem/autocorrelation.h>
 #include <stem/beat_period.h>
@@ -14,10 +14,21 @@
 #include <stem/resampler.h>
 #include <stem/settings.h>
 #include <stem/simd.h>
+#include <stem/tracker/follower.h>
 #include <stem/tracker/network.h>
 #include <stem/tracker/shape.h>
 #include <stem/tracker/spectra.h>
 #include <stem/tracker/tracker.h>
+
+// As it was written for 0.2.0.
+double logit_of_shortest_period(stem::tracker::Tracker& tracker, int frame) {
+  using namespace stem::tracker;
+  Heard heard = tracker.hear();
+  const Odds odds = run_network(heard.spectra);
+  const Result result = decode(heard, Settings{{3, 4}, true}, {});
+  if (!result.bpm || activations(heard).beat.empty()) return heard.odds.period[0];
+  return odds.local_period[frame / kCoarseStep * kPaddedPeriods] / double{kUnit};
+}
 
 int main() {
   const stem::Settings settings;

@@ -24,6 +24,13 @@ std::vector<bool> audible_frames(const std::vector<float>& mean_band) {
   return audible;
 }
 
+std::vector<float> mean_row(const std::vector<float>& rows) {
+  std::vector<float> mean(kPeriods);
+  const auto count = static_cast<float>(size_of(rows) / kPeriods);
+  for (Index at = 0; at < size_of(rows); ++at) mean[at % kPeriods] += rows[at] / count;
+  return mean;
+}
+
 }  // namespace
 
 Logits run_network(const Spectra& spectra, const Model& model, const Kernels& kernels) {
@@ -39,8 +46,11 @@ Logits run_network(const Spectra& spectra, const Model& model, const Kernels& ke
       logits.downbeat.push_back(limited(head[at + kDownbeatRow]));
       logits.music.push_back(limited(head[at + kMusicRow]));
     }
-    for (const float logit : runner.output(kTempoOutput)) logits.period.push_back(limited(logit));
+    for (const float logit : runner.output(kTempoOutput)) {
+      logits.local_period.push_back(limited(logit));
+    }
   }
+  logits.period = mean_row(logits.local_period);
   logits.audible = audible_frames(spectra.mean_band);
   return logits;
 }

@@ -36,7 +36,7 @@ std::vector<Score> beat_scores(const std::vector<float>& beat, const std::vector
 
 // The probability of each period in each row, times that of music.
 std::vector<float> period_probabilities(const Logits& logits, const Kernels& kernels) {
-  std::vector<float> odds = logits.period;
+  std::vector<float> odds = logits.local_period;
   kernels.exp_each(odds.data(), odds.size());
   for (Index row = 0; row < size_of(odds) / kPeriods; ++row) {
     float* const first = &odds[row * kPeriods];

@@ -18,11 +18,12 @@
 namespace stem::tracker {
 
 struct Logits {
-  std::vector<float> beat;      // for each frame: that a beat falls on it
-  std::vector<float> downbeat;  // that a beat there starts a bar
-  std::vector<float> music;     // that what sounds there has a beat at all
-  std::vector<float> period;    // for each kTempoStep frames: of each of the kPeriods
-  std::vector<bool> audible;    // for each frame: whether it is within 50 dB of the loudest 5 s
+  std::vector<float> beat;          // for each frame: that a beat falls on it
+  std::vector<float> downbeat;      // that a beat there starts a bar
+  std::vector<float> music;         // that what sounds there has a beat at all
+  std::vector<float> period;        // for each of the kPeriods: the mean of its `local_period`
+  std::vector<bool> audible;        // for each frame: whether it is within 50 dB of the loudest 5 s
+  std::vector<float> local_period;  // for each kTempoStep frames: of each of the kPeriods
 };
 
 // There must be at least one frame.
