@@ -4,6 +4,7 @@ import av
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 
+from .._formats import ogg
 from .containers import container_name, has_video
 from .inputs import Input, Part
 from .mp3_header import first_header
@@ -80,8 +81,6 @@ def is_cut_short(
 
 def _ends_ogg_stream(tail: bytes) -> bool:
     """Whether `tail` ends with a whole page that is flagged as the last of its stream."""
-    page = tail[tail.rfind(b"OggS\0") :]
-    if len(page) < 27:
-        return False
-    segments = page[27 : 27 + page[26]]
-    return bool(page[5] & 4) and len(page) >= 27 + page[26] + sum(segments)
+    last = tail[tail.rfind(ogg.MAGIC + b"\0") :]
+    page = ogg.page_of(last)
+    return page is not None and page.is_last and len(last) >= page.end

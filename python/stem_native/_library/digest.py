@@ -11,7 +11,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO
 
-from .._formats import ape, flac, id3, mp4, read_at, riff
+from .._formats import ape, flac, id3, mp4, ogg, read_at, riff
 
 Span = tuple[int, int]  # where some bytes start and end
 
@@ -51,7 +51,7 @@ def _spans(file: BinaryIO) -> Iterator[Span]:
     head = read_at(file, start, 8)
     if head.startswith((b"RIFF", b"FORM")):
         return _chunks(file, start + riff.FORM_BYTES, end, riff.ORDERS[head[:4]])
-    if head.startswith(b"OggS"):
+    if head.startswith(ogg.MAGIC):
         return _pages(file, start, end)
     if head[4:] == b"ftyp":
         return _boxes(file, start, end)
@@ -81,14 +81,12 @@ def _chunks(file: BinaryIO, start: int, end: int, order: riff.Order) -> Iterator
 def _pages(file: BinaryIO, start: int, end: int) -> Iterator[Span]:
     """Each Ogg page's time and contents, but not its number, nor the pages of comments."""
     is_in_headers = True
-    while (header := read_at(file, start, 27 + 255)).startswith(b"OggS") and len(header) >= 27:
-        body = start + 27 + header[26]
-        after = min(body + sum(header[27 : 27 + header[26]]), end)
-        is_first = header[5] & 2
-        is_in_headers &= header[6:14] in (bytes(8), b"\xff" * 8)  # it has no time
-        if is_first or not is_in_headers:
-            yield start + 6, start + 14
-            yield from _rest(body, after)
+    while page := ogg.page_of(read_at(file, start, ogg.LONGEST_HEADER)):
+        after = min(start + page.end, end)
+        is_in_headers &= not page.has_time
+        if page.is_first or not is_in_headers:
+            yield start + ogg.TIME.start, start + ogg.TIME.stop
+            yield from _rest(start + page.contents, after)
         start = after
     yield from _rest(start, end)
 

@@ -58,9 +58,8 @@ class _Pool:
         for connection in wait(list(self._busy), timeout) if self._busy else ():
             self._receive(connection)
         # On Windows, the pipe of a worker that dies while it starts stays open in this process.
-        for connection in [
-            each for each, worker in self._processes.items() if not worker.is_alive()
-        ]:
+        dead = [each for each, process in self._processes.items() if not process.is_alive()]
+        for connection in dead:
             if connection in self._busy:
                 (self._receive if wait([connection], 0) else self._retry)(connection)
             else:  # it died while it was idle, which is not the next file's fault
