@@ -12,7 +12,7 @@ SLOWEST_BPM, FASTEST_BPM = 20, 600
 class Corrections:
     """Facts that the tracker's grid must agree with. One fact often mends a whole song.
 
-    Give them to `analyze` as `corrections`. With no facts in it, the object is false.
+    Give them to `analyze` as `corrections`. An object with no facts in it is false in an `if`.
 
     Attributes:
         bpm: A tapped tempo, which may be up to 4 % off.

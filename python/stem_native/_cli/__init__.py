@@ -29,7 +29,7 @@ COMMANDS = {
     "mend": "correct one song's grid with a fact or two, and keep it",
     "rhythm": "show the typical bar as a drum machine's grid, with its swing",
     "similar": "list the recordings whose groove is most like a song's",
-    "live": "follow the tempo of audio from a pipe",
+    "live": "follow the tempo and beats of a pipe or a sound card",
     "evaluate": "score methods against labelled music",
     "train-tracker": "teach the tracker your own music",
     "train-decoder": "fit the octave decoder to labelled music",

@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--beats",
         action="store_true",
-        help="print each beat as it falls, with its place in the bar, and not each second",
+        help="print a line at each beat, with its place in the bar, instead of each second",
     )
     parser.add_argument(
         "--osc",

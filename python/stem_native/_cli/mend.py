@@ -1,4 +1,4 @@
-"""Correct a song's grid with a fact or two, or accept it as it is, and keep it for good.
+"""Correct a song's grid with a fact or two, or accept it as it is, and store the result.
 
 The tracker finds the best grid that agrees with all the facts that you have given for the song.
 Every command with the same --results then uses that grid. With no facts, this shows what is stored.

@@ -67,7 +67,7 @@ def _add_settings_flags(group: argparse._ArgumentGroup) -> None:
         "--bar-lengths",
         type=whole_numbers,
         metavar="N,N",
-        help="the beats that a bar may have, such as 3,4; for method tracker",
+        help="the numbers of beats that a bar may have, such as 3,4; for method tracker",
     )
     group.add_argument(
         "--weights", metavar="FILE", help="a model from train-tracker, in place of the built-in one"

@@ -29,7 +29,7 @@ def plot(
     Args:
         source: A file or an array, as for `analyze`.
         sample_rate: The array's rate in Hz.
-        analysis: The source's analysis, if you have it. For an excerpt's, give its `start` too.
+        analysis: The source's analysis, if you have it. If it is of an excerpt, give `start` too.
         title: What to call the recording. By default, the file's name.
         **options: As for `analyze`, except that `start` and `duration` only choose the part to
             draw. The whole recording is analysed, so its bars keep their numbers.

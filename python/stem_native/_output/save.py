@@ -29,7 +29,7 @@ def save(
 
     Args:
         analysis: What `analyze` gave.
-        path: The file to write. One that is there is replaced only if it holds beats too.
+        path: The file to write. An existing file is replaced only if it has one of these formats.
         format: "text", "downbeats", "positions", "csv", "json", "audacity", "audacity-3.2",
             "sonic-visualiser", "jams", "midi" or "midi-whole-beats"; or "rekordbox" or "traktor"
             for a collection of this one track, as `export` writes. By default the extension

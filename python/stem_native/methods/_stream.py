@@ -25,12 +25,12 @@ class Stream:
     Args:
         sample_rate: In Hz.
         channels: How many each block has.
-        half_life: Makes the stream forget, so that it can run for ever in flat memory, and `bpm`
-            becomes `None` when the music ends. It is in seconds, from 0.1 to 3600. For `stem` it is
-            the time in which a window's vote loses half its weight: about 2 follows a change of
-            tempo within 10 s. For `tracker` any value does the same.
+        half_life: From 0.1 to 3600 seconds. It makes the stream forget, so that it can run for ever
+            in constant memory, and `bpm` becomes `None` when the music ends. `stem` halves the
+            weight of earlier audio in this time: with 2, it follows a change of tempo within 10 s.
+            For `tracker`, it matters only whether a half-life is given.
         method: `"stem"` or `"tracker"`. By default, the one that `settings` belong to, or `"stem"`.
-        settings: As for `analyze`, and so are `min_bpm`, `max_bpm` and `hint`.
+        settings: As for `analyze`, as are `min_bpm`, `max_bpm` and `hint`.
 
     Example:
         >>> stream = Stream(48000, channels=2, half_life=2, method="tracker")
@@ -87,7 +87,7 @@ class Stream:
 
     @property
     def confidence(self) -> float | None:
-        """From 0 to 1, for `bpm`, and `None` when that is."""
+        """The confidence in `bpm`, from 0 to 1, or `None` while there is no tempo."""
         return tempo.confidence if (tempo := self._tempo()) else None
 
     @property
@@ -115,8 +115,9 @@ class Stream:
     def finish(self) -> Analysis:
         """End the stream and give the result, with times counted from its first sample.
 
-        Without a half-life it is `analyze`'s on the same audio. With one, its beats are `tracker`'s
-        as they were announced, or `stem`'s over the last four half-lives and one window.
+        Without a half-life, the result equals that of `analyze` on the same audio. With one,
+        `tracker` gives the beats that it announced, and `stem` gives the beats of the last four
+        half-lives and one window.
         """
         with self._lock:
             if self._result is None:
