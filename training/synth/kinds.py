@@ -9,7 +9,19 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from . import band, beatless, composer, cycles, ensemble, machine, modules, sampler, singer, written
+from . import (
+    band,
+    beatless,
+    composer,
+    cycles,
+    ensemble,
+    kits,
+    machine,
+    modules,
+    sampler,
+    singer,
+    written,
+)
 from .machine import Sound
 from .score import RATE
 from .written import Score
@@ -53,6 +65,46 @@ def _arrangements(data: Path, size: int, rng: Generator) -> Iterator[Made]:
     sounds = _sampled([ensemble.take(one, rng, swells=False) for one in played], rng)
     for one, sound in zip(played, sounds, strict=True):
         yield sound, one.beats, one.places
+
+
+def _from_mma(data: Path, rng: Generator) -> Iterator[Score]:
+    files = sorted(data.glob("mma/*.mid"))
+    return filter(None, (written.from_midi(rng.choice(files), rng, trusted=True) for _ in count()))
+
+
+def _without_drums(score: Score) -> Score:
+    return replace(score, voices=[v for v in score.voices if v.program != written.DRUMS])
+
+
+def _styles(data: Path, size: int, rng: Generator) -> Iterator[Made]:
+    scores = (_without_drums(s) if rng.random() < 0.25 else s for s in _from_mma(data, rng))
+    played = _performances(scores, size, 0.35, rng)
+    sounds = _sampled([ensemble.take(one, rng, swells=False) for one in played], rng)
+    for one, sound in zip(played, sounds, strict=True):
+        yield ensemble.in_a_room(sound, rng) if rng.random() < 0.4 else sound, one.beats, one.places
+
+
+def _kits(data: Path, size: int, rng: Generator) -> Iterator[Made]:
+    """MMA's styles with real drums, which sometimes play alone."""
+
+    def drums(score: Score) -> np.ndarray:
+        parts = [voice.notes for voice in score.voices if voice.program == written.DRUMS]
+        return np.vstack([np.empty((0, 4)), *parts])
+
+    def is_band(score: Score) -> bool:
+        return bool(_without_drums(score).voices) and len(drums(score)) > 1.5 * len(score.beats)
+
+    scores = _from_mma(data, rng)
+    performed = (_performances(scores, 1, 0.25, rng)[0] for _ in count())
+    played = [*islice(filter(is_band, performed), size)]
+    bands = _sampled([ensemble.take(_without_drums(s), rng, swells=False) for s in played], rng)
+    for one, others in zip(played, bands, strict=True):
+        sound = kits.play(drums(one), rng)
+        if sound.any() and rng.random() < 0.35:  # with no chords, the bars are in doubt
+            yield ensemble.in_a_room(sound, rng), one.beats, 0 * one.places
+        else:
+            sound *= machine.between(rng, 0.5, 1.6) * (others.std() + 1e-4) / (sound.std() + 1e-9)
+            yield ensemble.in_a_room(sound + others, rng), one.beats, one.places
 
 
 def _in_small_groups(played: list[Score], rng: Generator) -> Iterator[Made]:
@@ -127,6 +179,8 @@ MAKERS: dict[str, Maker] = {
     "uneven": partial(_composed, sampled=0.4, style="uneven"),
     "plain": partial(_composed, sampled=0, style="plain"),
     "arrangements": _arrangements,
+    "styles": _styles,
+    "kits": _kits,
     "chamber": _chamber,
     "chorales": _chorales,
     "ostinatos": _ostinatos,

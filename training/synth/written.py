@@ -36,8 +36,8 @@ class Score:
     pauses: tuple[int, ...] = ()  # the beats that have a fermata
 
 
-def from_midi(file: Path, rng: Generator) -> Score | None:
-    """Some stretch in one metre, if its notes bear out its beats."""
+def from_midi(file: Path, rng: Generator, *, trusted: bool = False) -> Score | None:
+    """Some stretch in one metre, if the file is `trusted` or its notes bear out its beats."""
     import symusic
 
     try:
@@ -74,7 +74,10 @@ def from_midi(file: Path, rng: Generator) -> Score | None:
             order = np.argsort(rows[:, START], kind="stable")
             voices.append(Voice(DRUMS if track.is_drum else track.program, rows[order]))
     places = np.arange(len(periods)) % (5 if length == 10 else length) + 1
-    return _borne_out(Score(voices, np.cumsum(periods) - periods[0], places)) if voices else None
+    if not voices:
+        return None
+    score = Score(voices, np.cumsum(periods) - periods[0], places)
+    return score if trusted else _borne_out(score)
 
 
 def _is_jerky(periods: NDArray[np.float64]) -> bool:
