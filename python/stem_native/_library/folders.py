@@ -35,7 +35,7 @@ def find_by_identity(paths: Iterable[str | os.PathLike[str]]) -> dict[str, str]:
     visited: set[str] = set()
     resolve = cache(os.path.realpath)
     for path in map(os.fsdecode, paths):
-        for file in _walk(expanded(path), visited) if is_folder(path) else [path]:
+        for file in walk(expanded(path), visited) if is_folder(path) else [path]:
             found.setdefault(identity(file, resolve), file)
     return found
 
@@ -54,7 +54,8 @@ def identity(path: str, resolve: Callable[[str], str] = os.path.realpath) -> str
     return os.path.join(resolve(folder), name)  # noqa: PTH118 (pathlib is too slow for a library)
 
 
-def _walk(root: str, visited: set[str]) -> Iterator[str]:
+def walk(root: str, visited: set[str], extensions: frozenset[str] = EXTENSIONS) -> Iterator[str]:
+    """The files under `root`. `visited` has the real paths of the folders to skip, and grows."""
     pending = [(root, True)]
     links: list[tuple[str, bool]] = []  # followed last, so a folder keeps its real name
     while pending or links:
@@ -69,7 +70,7 @@ def _walk(root: str, visited: set[str]) -> Iterator[str]:
             except OSError:
                 yield path
                 continue
-            wanted = [(entry, _is_folder(entry)) for entry in entries if _is_wanted(entry)]
+            wanted = [(e, _is_folder(e)) for e in entries if _is_wanted(e, extensions)]
             links += [(e.path, True) for e, folder in wanted if folder and e.is_symlink()]
             pending += [(e.path, f) for e, f in reversed(wanted) if not (f and e.is_symlink())]
 
@@ -81,14 +82,14 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return False
 
 
-def _is_wanted(entry: os.DirEntry[str]) -> bool:
+def _is_wanted(entry: os.DirEntry[str], extensions: frozenset[str]) -> bool:
     name = entry.name
     if _is_folder(entry):
         # Two dots or more start a title, such as "...And Justice for All", and hide nothing.
         return name.startswith("..") or not (name.startswith(".") or name in _SYSTEM_FOLDERS)
     stem, _, extension = name.rpartition(".")
     # A dot starts some songs' names, but "._" is macOS's file of another file's attributes.
-    if name.startswith("._") or not stem or f".{extension.lower()}" not in EXTENSIONS:
+    if name.startswith("._") or not stem or f".{extension.lower()}" not in extensions:
         return False
     # A broken link is a missing song, and is reported. A pipe or a device would never end.
     is_ordinary = not entry.is_symlink() and entry.is_file()  # known without asking the drive

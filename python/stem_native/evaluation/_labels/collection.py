@@ -96,7 +96,7 @@ def read_collection(
         raise StemError(f"{where} has no table of labels to take the column {quote(column)} from")
 
     problems: list[Problem] = []
-    others = frozenset(path.resolve() for path in (*results, *filter(None, [table])))
+    others = [*results, table] if table else results
     sidecars = read_sidecars(where if where.is_dir() else folder, problems, others=others)
     entries = sidecars if table is None else read_file(table, column, problems)
     matched, strays = match(entries, Directory(folder, files), Role("a label"), problems)

@@ -1,12 +1,12 @@
 """Reading labels or estimates from a file or a folder, whatever their format."""
 
-import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from ..._errors import StemError, describe
+from ..._library.folders import identity, walk
 from .annotation import Annotation, Entry, Problem
 from .json import is_json, read_jams, read_rows
 from .numbers import read_beats, read_either, read_tempo
@@ -44,11 +44,12 @@ def read_file(path: Path, column: str | None, problems: list[Problem]) -> list[E
 
 
 def read_sidecars(
-    folder: Path, problems: list[Problem], *, others: frozenset[Path] = frozenset()
+    folder: Path, problems: list[Problem], *, others: Iterable[Path] = ()
 ) -> list[Entry]:
     """One entry for each recording that files under `folder` describe, leaving out `others`."""
     found: dict[str, Annotation] = {}
-    for _, name, path, match in sorted(_sidecars(folder, others)):
+    for path, match in _sidecars(folder, others):
+        name = path.relative_to(folder).with_name(match[1]).as_posix()
         limit = _LARGEST_UNKNOWN if _may_be_anything(match) else MAX_BYTES
         try:
             with blaming(path):
@@ -89,24 +90,11 @@ def _may_be_anything(name: re.Match[str]) -> bool:
     return _READERS[name[2].lower()] is read_either or (name[3] or ".txt").lower() != ".txt"
 
 
-def _sidecars(folder: Path, others: frozenset[Path]) -> list[tuple[int, str, Path, re.Match[str]]]:
-    """The rank of each file's kind, its recording's name, its path and its own name's parts."""
-    found = []
-    visited = set()
-    for parent, folders, files in os.walk(folder, followlinks=True):
-        if (real := Path(parent).resolve()) in visited or real in others:
-            folders.clear()
-            continue
-        visited.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
-        for file in files:
-            if (
-                file.startswith("._")
-                or _TABLE.fullmatch(file)
-                or not (match := _SIDECAR.fullmatch(file))
-            ):
-                continue
-            if real / file not in others and (path := Path(parent, file)).is_file():
-                name, kind = path.relative_to(folder).with_name(match[1]), match[2].lower()
-                found.append((list(_READERS).index(kind), name.as_posix(), path, match))
-    return found
+def _sidecars(folder: Path, others: Iterable[Path]) -> list[tuple[Path, re.Match[str]]]:
+    """Each file that may describe a recording, with its name's parts, in order of precedence."""
+    skipped = {str(path.resolve()) for path in others}
+    files = walk(str(folder), set(skipped), frozenset(f".{kind}" for kind in _READERS))
+    paths = sorted(Path(file) for file in files if identity(file) not in skipped)
+    named = [(p, _SIDECAR.fullmatch(p.name)) for p in paths if not _TABLE.fullmatch(p.name)]
+    found = [(path, match) for path, match in named if match and path.is_file()]
+    return sorted(found, key=lambda pair: list(_READERS).index(pair[1][2].lower()))
