@@ -1,7 +1,9 @@
 """Decoding on a thread of its own must change nothing but the time taken."""
 
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
 from itertools import count
 
 import numpy as np
@@ -35,6 +37,26 @@ def test_the_thread_ends_with_the_block_that_opened_the_file(monkeypatch):
         assert threading.active_count() == before + 1
         raise KeyboardInterrupt
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("has_started", [False, True])
+def test_ctrl_c_while_the_thread_starts_leaves_the_blocks_free_to_close(has_started, monkeypatch):
+    is_decoding, start = threading.Event(), threading.Thread.start
+
+    def slow():
+        is_decoding.set()
+        time.sleep(0.2)
+        yield 1
+
+    def interrupted(thread):
+        if has_started:
+            start(thread)
+            is_decoding.wait()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    with pytest.raises(KeyboardInterrupt), closing(slow()) as blocks:
+        next(ahead.read_ahead(blocks))
 
 
 def test_an_error_comes_after_the_blocks_before_it():

@@ -28,17 +28,15 @@ def read_ahead(blocks: Iterator[Samples]) -> Generator[Samples, None, None]:
 
     def fill() -> None:
         try:
-            for block in blocks:
+            while not is_closed.is_set() and (block := next(blocks, None)) is not None:
                 queue.put(block)
-                if is_closed.is_set():
-                    return
             queue.put(None)
         except BaseException as error:
             queue.put(error)
 
     thread = threading.Thread(target=fill, name="stem-native decoder", daemon=True)
-    thread.start()
     try:
+        thread.start()
         while (item := queue.get()) is not None:
             if isinstance(item, BaseException):
                 raise item
@@ -47,4 +45,5 @@ def read_ahead(blocks: Iterator[Samples]) -> Generator[Samples, None, None]:
         is_closed.set()
         while not queue.empty():  # makes room for the thread's last two items
             queue.get()
-        thread.join()
+        if thread.is_alive():  # after Ctrl-C it may not have started, and will then read nothing
+            thread.join()
