@@ -114,7 +114,8 @@ void convolve(const Convolution& layer, const Operands& operands, std::ptrdiff_t
   if (first < layer.outputs) convolve_blocks<1>(layer, operands, rows, first);
 }
 
-// A layer's inputs: gain * value + offset, rounded down and limited to a byte. A NaN becomes 0.
+// A layer's inputs: gain * value + offset, rounded down and limited to their range. A NaN becomes
+// 0.
 [[maybe_unused]] void quantise(const float* __restrict in, std::ptrdiff_t in_step,
                                const float* __restrict gain, const float* __restrict offset,
                                int columns, std::ptrdiff_t rows, std::uint8_t* __restrict out) {
@@ -122,10 +123,11 @@ void convolve(const Convolution& layer, const Operands& operands, std::ptrdiff_t
     int i = 0;
     for (; i + kLanes <= columns; i += kLanes) {
       const Vec x = load(in + i) * load(gain + i) + load(offset + i);
-      store_bytes(out + i, truncate(min(max(x, Vec{}), splat(255))));
+      store_bytes(out + i, truncate(min(max(x, Vec{}), splat(kLargestInput))));
     }
     for (; i < columns; ++i) {
-      out[i] = static_cast<std::uint8_t>(min(max(in[i] * gain[i] + offset[i], 0.0f), 255.0f));
+      const float x = in[i] * gain[i] + offset[i];
+      out[i] = static_cast<std::uint8_t>(min(max(x, 0.0f), float{kLargestInput}));
     }
   }
 }

@@ -58,9 +58,9 @@ struct Filters {
   const int* ends;  // of each row's taps
 };
 
-// An output is scale * (the sum of weight * input) + bias. Inputs are from 0 to 255 and weights are
-// within kLargestWeight, so that two products always fit 16 bits.
-inline constexpr int kLargestWeight = 64;
+// An output is scale * (the sum of weight * input) + bias. Inputs are from 0 to kLargestInput and
+// weights are within kLargestWeight, so that a sum of eight products always fits 16 bits.
+inline constexpr int kLargestInput = 127, kLargestWeight = 31;
 
 struct Convolution {
   const std::int8_t* weights;  // by block of outputs, tap, four inputs, output and input

@@ -8,9 +8,11 @@ from torch import Tensor, nn
 from torch.nn.functional import dropout, hardtanh, linear, pad
 
 from ..methods.tracker import _weights
-from ..methods.tracker._weights import LARGEST_WEIGHT, Layer, Parameters
+from ..methods.tracker._weights import LARGEST_INPUT, LARGEST_WEIGHT, Layer, Parameters
 
-CEILING = 6.0  # the activation that the byte 255 stands for
+CEILING = 6.0  # the activation that the largest input, or a feature of 255, stands for
+INPUT_STEP, FEATURE_STEP = CEILING / LARGEST_INPUT, CEILING / 255
+FEATURE_GAIN = 0.5  # which brings a feature within the range of an input
 
 
 class Network(nn.Module):
@@ -68,6 +70,7 @@ class Convolution(nn.Module):
         self.bias = nn.Parameter(torch.zeros(layer.outputs), requires_grad=has_bias)
         self.has_bias = has_bias  # the next layer's normalisation would cancel it
         self.norm = nn.BatchNorm1d(layer.columns, momentum=0.03) if layer.source else None
+        self.input_step = INPUT_STEP if layer.source else FEATURE_STEP / FEATURE_GAIN
 
     def forward(self, source: Tensor, inside: Tensor | None) -> Tensor:
         layer, weight = self.layer, self.weight
@@ -77,10 +80,13 @@ class Convolution(nn.Module):
         if self.norm is not None:
             x = hardtanh(self.norm(x.flatten(0, 1)), 0, CEILING).view(x.shape)
         if self.is_rounded:
-            x = x if self.norm is None else _rounded(x, CEILING / 255)
+            if self.norm is None:
+                x = (x * FEATURE_GAIN).floor() / FEATURE_GAIN
+            else:
+                x = _rounded(x, INPUT_STEP)
             weight = _rounded(weight, self._step())
         if self.norm is None:
-            weight = weight * (CEILING / 255)
+            weight = weight * FEATURE_STEP
         if inside is not None:
             x = x * inside
         if self.drop and self.training:  # whole channels, for the whole of a clip
@@ -108,15 +114,15 @@ class Convolution(nn.Module):
     @torch.no_grad()
     def exported(self) -> Parameters:
         layer, step, norm = self.layer, self._step(), self.norm
-        gain, offset = torch.ones(layer.columns), torch.zeros(layer.columns)
+        gain, offset = torch.full([layer.columns], FEATURE_GAIN), torch.zeros(layer.columns)
         if norm is not None:
-            gain = norm.weight * (norm.running_var + norm.eps).rsqrt() * (255 / CEILING)
-            offset = norm.bias * (255 / CEILING) - norm.running_mean * gain
+            gain = norm.weight * (norm.running_var + norm.eps).rsqrt() / INPUT_STEP
+            offset = norm.bias / INPUT_STEP - norm.running_mean * gain + 0.5  # the core rounds down
         weights = (self.weight / step).round()
         return Parameters(
             gain=gain.numpy(),
-            offset=(offset + 0.5).numpy(),  # the core rounds down
-            scale=(step[:, 0] * (CEILING / 255)).numpy(),
+            offset=offset.numpy(),
+            scale=(step[:, 0] * self.input_step).numpy(),
             bias=self.bias.numpy(force=True).copy(),
             weights=weights.numpy().astype(np.int8).reshape(layer.outputs, layer.taps, -1),
         )
@@ -124,15 +130,15 @@ class Convolution(nn.Module):
     @torch.no_grad()
     def load(self, parameters: Parameters) -> None:
         gain, offset, scale, bias, weights = (torch.tensor(x).float() for x in parameters)
-        self.weight.copy_(weights.flatten(1) * scale[:, None] * (255 / CEILING))
+        self.weight.copy_(weights.flatten(1) * scale[:, None] / self.input_step)
         self.bias.copy_(bias)
         self.has_bias |= bool(bias.any())
         if self.norm is not None:
             # The gain goes into the statistics, so that a step of training is of the usual size.
             self.norm.eps = 1e-20
             self.norm.weight.copy_(gain.sign())
-            self.norm.running_var.copy_((gain * (CEILING / 255)).square().clamp(min=1e-20) ** -1)
-            self.norm.bias.copy_((offset - 0.5) * (CEILING / 255))
+            self.norm.running_var.copy_((gain * INPUT_STEP).square().clamp(min=1e-20) ** -1)
+            self.norm.bias.copy_((offset - 0.5) * INPUT_STEP)
 
 
 def _rounded(x: Tensor, step: Tensor | float) -> Tensor:

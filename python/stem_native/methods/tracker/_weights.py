@@ -27,7 +27,8 @@ from ..._errors import StemError
 MAGIC, VERSION = b"STEMWTS\0", 1
 HEADER, ENTRY = struct.Struct("<8sIII"), struct.Struct("<32sI")
 BLOCK = 16
-LARGEST_WEIGHT = 64
+# A layer's inputs start at 0. In these ranges, a sum of eight products fits 16 bits.
+LARGEST_INPUT, LARGEST_WEIGHT = 127, 31
 
 
 class Layer(NamedTuple):
@@ -60,7 +61,8 @@ class Layer(NamedTuple):
 
 
 class Parameters(NamedTuple):
-    """A byte is gain * value + offset, and an output is scale * sum(weight * byte) + bias."""
+    """A byte is gain * value + offset, rounded down and limited to 0 and `LARGEST_INPUT`. An output
+    is scale * sum(weight * byte) + bias."""
 
     gain: NDArray[np.float32]
     offset: NDArray[np.float32]

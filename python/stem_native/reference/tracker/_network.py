@@ -11,7 +11,7 @@ from ..._errors import StemError
 from ...methods.tracker import _shape as shape
 from ...methods.tracker import _weights
 from ...methods.tracker._settings import TrackerSettings, weights_file
-from ...methods.tracker._weights import Layer, Model, Network, Parameters
+from ...methods.tracker._weights import LARGEST_INPUT, Layer, Model, Network, Parameters
 from ._arithmetic import running_sums
 from ._features import frame_features
 from ._spectra import Spectra, Whole
@@ -69,7 +69,7 @@ def run(network: Network, features: Whole, *outputs: int) -> list[Samples]:
 def _convolve(layer: Layer, values: Parameters, source: Samples) -> Samples:
     columns = source[:, layer.first_column :][:, : layer.columns]
     # The sums are of whole numbers, and so are exact in doubles, in any order.
-    inputs = np.floor(np.clip(columns * values.gain + values.offset, 0, 255)).astype(np.float64)
+    inputs = np.floor(np.clip(columns * values.gain + values.offset, 0, LARGEST_INPUT), dtype=float)
     padded = np.pad(inputs, [(layer.past, (layer.taps - 1) * layer.dilation), (0, 0)])
     groups = np.lib.stride_tricks.sliding_window_view(padded, layer.inputs, axis=1)
     groups = groups[:, :: layer.group_step]
