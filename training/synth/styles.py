@@ -1,4 +1,4 @@
-"""Accompaniments in some 280 styles, which MMA writes over random chords as MIDI files.
+"""Accompaniments in some 260 styles, which MMA writes over random chords as MIDI files.
 
 `python -m training.synth.styles DATA/mma` makes them. It needs Debian's `mma`.
 """
