@@ -39,7 +39,7 @@ def test_training_hears_what_the_reference_does():
     assert np.array_equal(_core.beat_features(ROWS, frames), _features.beat_features(rows, frames))
 
 
-def assert_alike(model, network, features, torch):
+def assert_alike(model, network, features, torch, within=0.1):
     """Every output, to within what rounding to bytes can do."""
     with torch.no_grad():
         expected = [x[:, 0].numpy() for x in model.eval()(torch.from_numpy(features)[:, None])]
@@ -47,8 +47,8 @@ def assert_alike(model, network, features, torch):
         _network.run(network, features, *range(len(expected))), expected, strict=True
     ):
         assert found.shape == wanted.shape
-        assert np.std(found - wanted) < 0.1 * wanted.std(axis=0).mean()
-        assert np.abs((found - wanted).mean(axis=0)).max() < 0.1
+        assert np.std(found - wanted) < within * wanted.std(axis=0).mean()
+        assert np.abs((found - wanted).mean(axis=0)).max() < within
 
 
 @pytest.mark.parametrize("name", ["frames", "bars"])
@@ -65,7 +65,8 @@ def test_a_network_is_pytorchs_on_the_way_out_and_on_the_way_in(torch, name):
     for module in model.modules():
         module.momentum = 1  # so that one batch gives normalisation statistics worth folding
     model(torch.from_numpy(features)[:, None])
-    assert_alike(model, model.exported(), features, torch)
+    model.round_to_bytes()
+    assert_alike(model, model.exported(), features, torch, within=0.05)
 
     shipped = getattr(_network.model_of(TrackerSettings()), name)
     assert shipped.layers == model.exported().layers
