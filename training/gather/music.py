@@ -12,10 +12,11 @@ from ._repository import Clones
 
 AUDIO = r"(?i)\.(flac|m4a|mp3|ogg|opus|wav)$"
 SMALLEST = 250_000  # bytes; what is smaller is seldom music
-PACKAGES = """0ad-data colobot-common-sounds drascula-music fillets-ng-data flare-game freecol
-freedroidrpg-data freeorion-data hedgewars-data hyperrogue-music megaglest-data
-planetblupi-music-ogg singularity-music supertux-data ufoai-music unknown-horizons
-warzone2100-music wesnoth-1.16-music widelands-data"""
+PACKAGES = """0ad-data asc-music colobot-common-sounds drascula-music extremetuxracer-data
+fillets-ng-data flare-game freecol freedink-data freedroidrpg-data freeorion-data hedgewars-data
+hyperrogue-music lincity-ng-data megaglest-data openclonk-data planetblupi-music-ogg
+singularity-music supertux-data ufoai-music unknown-horizons warzone2100-music wesnoth-1.16-music
+widelands-data"""
 # What the paths of a repository's wanted files match. Well-known Western songs and classical pieces
 # are not wanted, since they may be among the test sets.
 REPOSITORIES = {
@@ -46,7 +47,7 @@ REPOSITORIES = {
         "|hetalia|sonata|mozart))"
     ),
 }
-UNWANTED = r"(?i)beatles|bach\b|bwv|lehra|tabla|/tilesets/"  # the last are a game's wind and rain
+UNWANTED = r"(?i)beatles|bach\b|bwv|denube|lehra|tabla|/tilesets/"  # tilesets hold wind and rain
 
 
 def _in_package(name: str) -> Iterator[tuple[str, bytes]]:
