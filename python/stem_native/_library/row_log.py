@@ -1,6 +1,7 @@
 """The results file's lines: rows that are only ever appended, so that a kill loses at most one."""
 
 import codecs
+import io
 import json
 import os
 import re
@@ -39,7 +40,7 @@ class RowLog:
             try:
                 if Path(path).exists() and not Path(path).is_file():
                     raise StemError(f"{path}: the results file must be an ordinary file")
-                self._file = Path(path).open("a+b", _BUFFER_BYTES)  # noqa: SIM115 (see `close`)
+                self._file = io.BufferedRandom(io.FileIO(path, "a+"), _BUFFER_BYTES)
             except (OSError, ValueError) as error:
                 raise StemError(f"{path}: cannot write: {describe(error)}") from error
             stack.callback(self._close_file)
