@@ -33,7 +33,8 @@ std::vector<Level> detect_levels() {
     levels.push_back({name, levels.back().kernels});
     levels.back().kernels.convolve = convolve;
   };
-  const bool has_avx512 = has(saved, kZmmState) && has(b, bit_AVX512F | bit_AVX512DQ);
+  const bool has_avx512 =
+      has(saved, kZmmState) && has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW);
   const bool has_avx512_vnni = has(c, bit_AVX512VNNI);
   if (has(saved, kYmmState) && has(b, bit_AVX2) && can_fuse) {
     levels.push_back({"avx2", avx2_kernels});

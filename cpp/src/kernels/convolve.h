@@ -13,17 +13,6 @@
 namespace stem {
 namespace {
 
-#ifdef STEM_VNNI
-constexpr int kSumLanes = kLanes;
-#else  // products of bytes in 512 bits would need an extension that the other kernels do not
-constexpr int kSumLanes = kLanes < 8 ? kLanes : 8;
-#endif
-constexpr int kSumsInBlock = kLayerBlock / kSumLanes;
-constexpr int kSumsAtOnce = kSumLanes == 16 ? 16 : 8;  // which leaves registers for the operands
-
-using Sums = std::int32_t __attribute__((vector_size(4 * kSumLanes)));
-using Outputs = float __attribute__((vector_size(4 * kSumLanes)));
-
 template <class T>
 STEM_INLINE T read(const void* from) {
   T value;
@@ -31,87 +20,145 @@ STEM_INLINE T read(const void* from) {
   return value;
 }
 
-// Each lane holds four unsigned inputs and four signed weights. Adds their four products.
-STEM_INLINE Sums add_products(Sums sums, Sums inputs, Sums weights) {
-#if defined(STEM_VNNI) && STEM_LANES == 16
-  return Sums(_mm512_dpbusd_epi32(__m512i(sums), __m512i(inputs), __m512i(weights)));
-#elif defined(STEM_VNNI)
+// In add_products, each lane of `inputs` and of `weights` holds four bytes. A tile is as many rows
+// and vectors of outputs as leave registers for the operands.
+#if defined(STEM_VNNI) || defined(__ARM_FEATURE_DOTPROD)
+
+constexpr int kTileRows = kLanes == 8 ? 6 : 8, kTileVectors = 2;
+constexpr int kRun = 1;
+using Partial = Ints;
+
+STEM_INLINE Ints add_products(Ints sums, Ints inputs, Ints weights) {
+#if defined(__ARM_FEATURE_DOTPROD)
+  return Ints(vdotq_s32(int32x4_t(sums), int8x16_t(inputs), int8x16_t(weights)));
+#elif STEM_LANES == 16
+  __asm__("vpdpbusd %2, %1, %0" : "+v"(sums) : "v"(inputs), "v"(weights));
+  return sums;
+#else
   __asm__("%{vex%} vpdpbusd %2, %1, %0" : "+x"(sums) : "x"(inputs), "x"(weights));
   return sums;
-#elif STEM_LANES >= 8
-  const __m256i pairs = _mm256_maddubs_epi16(__m256i(inputs), __m256i(weights));
-  return sums + Sums(_mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
-#else
-  using Halves = std::int16_t __attribute__((vector_size(sizeof(Sums))));
-  using UnsignedHalves = std::uint16_t __attribute__((vector_size(sizeof(Sums))));
-  const auto x = UnsignedHalves(inputs), w = UnsignedHalves(weights);
-  const Halves pairs = Halves(x & 0xff) * (Halves(w << 8) >> 8) + Halves(x >> 8) * (Halves(w) >> 8);
-#if defined(__SSE2__)
-  return sums + Sums(_mm_madd_epi16(__m128i(pairs), _mm_set1_epi16(1)));
-#elif defined(__aarch64__)
-  return Sums(vpadalq_s16(int32x4_t(sums), int16x8_t(pairs)));
-#else
-  return sums + (((Sums(pairs) & 0xffff) ^ 0x8000) - 0x8000) + (Sums(pairs) >> 16);
-#endif
 #endif
 }
 
-// `blocks` blocks of outputs from `first` on, for `rows` rows from `row` on.
-template <int rows, int blocks>
-STEM_INLINE void convolve_tile(const Convolution& layer, const Operands& at, std::ptrdiff_t row,
-                               int first) {
-  constexpr int kVectors = blocks * kSumsInBlock;
-  Sums sums[rows][kVectors];
+STEM_INLINE Partial start_run(Ints sums) { return sums; }
+STEM_INLINE Ints end_run(Ints, Partial partial) { return partial; }
+
+#else
+
+constexpr int kTileRows = kLanes == 4 ? 4 : 8, kTileVectors = kLanes == 8 ? 1 : 2;
+constexpr int kRun = 4;  // calls of add_products whose sums fit 16 bits
+static_assert(2 * kRun * kLargestInput * kLargestWeight < 1 << 15);
+using Partial = std::int16_t __attribute__((vector_size(sizeof(Ints))));
+
+STEM_INLINE Partial add_products(Partial pairs, Ints inputs, Ints weights) {
+#if STEM_LANES == 16
+  pairs += Partial(_mm512_maddubs_epi16(__m512i(inputs), __m512i(weights)));
+#elif STEM_LANES == 8
+  pairs += Partial(_mm256_maddubs_epi16(__m256i(inputs), __m256i(weights)));
+#else
+  using Unsigned = std::uint16_t __attribute__((vector_size(sizeof(Ints))));
+  const auto x = Partial(inputs), w = Partial(weights);
+  pairs += (x & 0xff) * (Partial(Unsigned(w) << 8) >> 8) + (x >> 8) * (w >> 8);
+#endif
+#if defined(__SSE2__)
+  __asm__("" : "+v"(pairs));  // or GCC puts off the additions, and runs out of registers
+#endif
+  return pairs;
+}
+
+STEM_INLINE Partial start_run(Ints) { return Partial{}; }
+
+STEM_INLINE Ints end_run(Ints sums, Partial pairs) {
+#if STEM_LANES == 16
+  return sums + Ints(_mm512_madd_epi16(__m512i(pairs), _mm512_set1_epi16(1)));
+#elif STEM_LANES == 8
+  return sums + Ints(_mm256_madd_epi16(__m256i(pairs), _mm256_set1_epi16(1)));
+#elif defined(__SSE2__)
+  return sums + Ints(_mm_madd_epi16(__m128i(pairs), _mm_set1_epi16(1)));
+#elif defined(__aarch64__)
+  return Ints(vpadalq_s16(int32x4_t(sums), int16x8_t(pairs)));
+#else
+  return sums + (((Ints(pairs) & 0xffff) ^ 0x8000) - 0x8000) + (Ints(pairs) >> 16);
+#endif
+}
+
+#endif
+
+// Adds the products of the next 4 * `run` inputs of each row.
+template <int run, int rows, int vectors>
+STEM_INLINE void add_run(const std::uint8_t* in, std::ptrdiff_t in_step, const std::int8_t* weights,
+                         std::ptrdiff_t block_step, Ints (&sums)[rows][vectors]) {
+  const auto weights_of = [&](int v, int i) {
+    const int output = v * kLanes;
+    return read<Ints>(weights + output / kLayerBlock * block_step +
+                      4 * (i * kLayerBlock + output % kLayerBlock));
+  };
   STEM_UNROLL
-  for (int i = 0; i < rows * kVectors; ++i) sums[i / kVectors][i % kVectors] = Sums{};
-  const std::ptrdiff_t step = at.in_step, block_step = kLayerBlock * layer.taps * layer.inputs;
-  const std::int8_t* weights = layer.weights + first / kLayerBlock * block_step;
-  for (int tap = 0; tap < layer.taps; ++tap) {
-    const std::uint8_t* in = at.in + row * step + tap * at.tap_step;
-    for (const auto* const end = in + layer.inputs; in != end;
-         in += 4, weights += 4 * kLayerBlock) {
+  for (int r = 0; r < rows; ++r) {
+    Partial partials[vectors];
+    STEM_UNROLL
+    for (int v = 0; v < vectors; ++v) partials[v] = start_run(sums[r][v]);
+    STEM_UNROLL
+    for (int i = 0; i < run; ++i) {
+      const Ints inputs = Ints{} + read<std::int32_t>(in + r * in_step + 4 * i);
       STEM_UNROLL
-      for (int r = 0; r < rows; ++r) {
-        const Sums inputs = Sums{} + read<std::int32_t>(in + r * step);
-        STEM_UNROLL
-        for (int v = 0; v < kVectors; ++v) {
-          const auto place = v / kSumsInBlock * block_step + v % kSumsInBlock * 4 * kSumLanes;
-          sums[r][v] = add_products(sums[r][v], inputs, read<Sums>(weights + place));
-        }
-      }
+      for (int v = 0; v < vectors; ++v)
+        partials[v] = add_products(partials[v], inputs, weights_of(v, i));
+    }
+    STEM_UNROLL
+    for (int v = 0; v < vectors; ++v) sums[r][v] = end_run(sums[r][v], partials[v]);
+  }
+}
+
+// `vectors` vectors of outputs from `first` on, for `rows` rows from `row` on.
+template <int rows, int vectors>
+void convolve_tile(const Convolution& layer, const Operands& at, std::ptrdiff_t row, int first) {
+  Ints sums[rows][vectors];
+  STEM_UNROLL
+  for (int i = 0; i < rows * vectors; ++i) sums[i / vectors][i % vectors] = Ints{};
+  const std::ptrdiff_t block_step = kLayerBlock * layer.taps * layer.inputs;
+  const std::int8_t* weights =
+      layer.weights + first / kLayerBlock * block_step + 4 * (first % kLayerBlock);
+  for (int tap = 0; tap < layer.taps; ++tap) {
+    const std::uint8_t* in = at.in + row * at.in_step + tap * at.tap_step;
+    const std::uint8_t* const end = in + layer.inputs;
+    for (; end - in >= 4 * kRun; in += 4 * kRun, weights += 4 * kRun * kLayerBlock) {
+      add_run<kRun>(in, at.in_step, weights, block_step, sums);
+    }
+    for (; kRun > 1 && in != end; in += 4, weights += 4 * kLayerBlock) {
+      add_run<1>(in, at.in_step, weights, block_step, sums);
     }
   }
   float* const out = at.out + row * at.out_step + first;
   const std::ptrdiff_t out_step = at.out_step;  // a copy, which the stores cannot change
   STEM_UNROLL
-  for (int v = 0; v < kVectors; ++v) {
-    const auto scale = read<Outputs>(layer.scale + first + v * kSumLanes);
-    const auto bias = read<Outputs>(layer.bias + first + v * kSumLanes);
+  for (int v = 0; v < vectors; ++v) {
+    const Vec scale = load(layer.scale + first + v * kLanes);
+    const Vec bias = load(layer.bias + first + v * kLanes);
     STEM_UNROLL
     for (int r = 0; r < rows; ++r) {
-      const Outputs y = __builtin_convertvector(sums[r][v], Outputs) * scale + bias;
-      __builtin_memcpy(out + r * out_step + v * kSumLanes, &y, sizeof y);
+      store(out + r * out_step + v * kLanes, to_float(sums[r][v]) * scale + bias);
     }
   }
 }
 
-template <int blocks>
-void convolve_blocks(const Convolution& layer, const Operands& at, std::ptrdiff_t rows, int first) {
-  constexpr int kRowsAtOnce = kSumsInBlock == 1 ? 8 : kSumsAtOnce / kSumsInBlock;
-  std::ptrdiff_t row = 0;
-  for (; row + kRowsAtOnce <= rows; row += kRowsAtOnce) {
-    convolve_tile<kRowsAtOnce, blocks>(layer, at, row, first);
+// The outputs from `first` on, in the widest tiles that fit.
+template <int vectors>
+void convolve_from(const Convolution& layer, const Operands& at, std::ptrdiff_t rows, int first) {
+  for (; first + vectors * kLanes <= layer.outputs; first += vectors * kLanes) {
+    if (rows < kTileRows) {
+      for (int row = 0; row < rows; ++row) convolve_tile<1, vectors>(layer, at, row, first);
+      continue;
+    }
+    for (std::ptrdiff_t row = 0; row < rows; row += kTileRows) {  // the last two may overlap
+      convolve_tile<kTileRows, vectors>(layer, at, min(row, rows - kTileRows), first);
+    }
   }
-  for (; row < rows; ++row) convolve_tile<1, blocks>(layer, at, row, first);
+  if constexpr (vectors * kLanes > kLayerBlock) convolve_from<vectors / 2>(layer, at, rows, first);
 }
 
 void convolve(const Convolution& layer, const Operands& operands, std::ptrdiff_t rows) {
-  constexpr int kBlocks = kSumsInBlock == 1 ? 2 : 1;
-  int first = 0;
-  for (; first + kBlocks * kLayerBlock <= layer.outputs; first += kBlocks * kLayerBlock) {
-    convolve_blocks<kBlocks>(layer, operands, rows, first);
-  }
-  if (first < layer.outputs) convolve_blocks<1>(layer, operands, rows, first);
+  convolve_from<kTileVectors>(layer, operands, rows, 0);
 }
 
 // A layer's inputs: gain * value + offset, rounded down and limited to their range. A NaN becomes
@@ -132,9 +179,9 @@ void convolve(const Convolution& layer, const Operands& operands, std::ptrdiff_t
   }
 }
 
-[[maybe_unused]] void add(const float* __restrict a, const float* __restrict b,
-                          std::ptrdiff_t count, float* __restrict out) {
-  for (std::ptrdiff_t i = 0; i < count; ++i) out[i] = a[i] + b[i];
+[[maybe_unused]] void add(const float* __restrict values, std::ptrdiff_t count,
+                          float* __restrict to) {
+  for (std::ptrdiff_t i = 0; i < count; ++i) to[i] += values[i];
 }
 
 }  // namespace

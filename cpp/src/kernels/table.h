@@ -104,7 +104,7 @@ struct Kernels {
   // convolve.h
   void (*quantise)(const float* in, std::ptrdiff_t in_step, const float* gain, const float* offset,
                    int columns, std::ptrdiff_t rows, std::uint8_t* out);
-  void (*add)(const float* a, const float* b, std::ptrdiff_t count, float* out);
+  void (*add)(const float* values, std::ptrdiff_t count, float* to);
   Convolve* convolve;
   // path.h
   void (*path_step)(const std::int32_t* scores, const std::int32_t* step_costs, int jump_cost,

@@ -39,9 +39,9 @@ class Reader {
   }
 
   template <class T>
-  std::vector<T> values(std::size_t count) {
+  Buffer<T> values(std::size_t count) {
     const std::string_view taken = bytes(count * sizeof(T));
-    std::vector<T> found(count);
+    Buffer<T> found(count);
     if (count > 0) std::memcpy(found.data(), taken.data(), taken.size());
     return found;
   }
@@ -49,7 +49,8 @@ class Reader {
   template <class T>
   std::vector<T> rest() {
     check(left() % sizeof(T) == 0, "an entry has a wrong length");
-    return values<T>(left() / sizeof(T));
+    const Buffer<T> found = values<T>(left() / sizeof(T));
+    return {found.begin(), found.end()};
   }
 
  private:
@@ -126,7 +127,7 @@ Network read_network(const Entries& entries, const std::string& name, int featur
   Reader table = entries[name + ".layers"], floats = entries[name + ".floats"];
   Reader weights = entries[name + ".weights"];
   const auto next_floats = [&](int count) {
-    const std::vector<float> values = floats.values<float>(count);
+    const Buffer<float> values = floats.values<float>(count);
     const auto is_usable = [](float value) { return std::abs(value) < kLargestFloat; };
     check(std::all_of(values.begin(), values.end(), is_usable), "a value is out of range");
     return values;
@@ -134,7 +135,7 @@ Network read_network(const Entries& entries, const std::string& name, int featur
   Network network;
   std::vector<Shape> shapes = {{features, 1, true, true}};
   while (table.left() > 0) {
-    const std::vector<int> f = table.values<std::int32_t>(kLayerFields);
+    const Buffer<int> f = table.values<std::int32_t>(kLayerFields);
     const auto [least, most] = std::minmax_element(f.begin(), f.end());
     check(*least >= 0 && *most <= kLargestField && shapes.size() <= kMostLayers,
           "a network is too large");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "../kernels/table.h"
+#include "buffer.h"
 #include "stem/tracker/model.h"
 #include "tuning.h"
 
@@ -15,8 +16,8 @@ namespace stem::tracker {
 struct Layer {
   int source, first_column, columns, inputs, group_step, outputs;
   int taps, dilation, past, stride, spread, addend;
-  std::vector<float> gain, offset, scale, bias;
-  std::vector<std::int8_t> weights;
+  Buffer<float> gain, offset, scale, bias;
+  Buffer<std::int8_t> weights;
 
   int groups() const { return (columns - inputs) / group_step + 1; }
   int reach() const { return (taps - 1) * dilation; }

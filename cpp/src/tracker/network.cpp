@@ -40,7 +40,7 @@ Logits run_network(const Spectra& spectra, const Model& model, const Kernels& ke
   for (Index first = 0, frames = size_of(spectra.mean_band); first < frames; first += kChunk) {
     const Index count = std::min(kChunk, frames - first);
     runner.push(features.next(&spectra.rows[first * kRows], count), first + count == frames);
-    const std::vector<float>& head = runner.output(kFrameOutput);
+    const Buffer<float>& head = runner.output(kFrameOutput);
     for (Index at = 0; at < size_of(head); at += kHeadRows) {
       logits.beat.push_back(limited(head[at + kBeatRow]));
       logits.downbeat.push_back(limited(head[at + kDownbeatRow]));

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "arithmetic.h"
+#include "buffer.h"
 #include "model.h"
 
 namespace stem::tracker {
@@ -19,21 +20,24 @@ class Runner {
   void push(const std::vector<float>& input, bool last = false);
 
   // The rows of an output that the latest push completed.
-  const std::vector<float>& output(int number) const { return fresh_[network_.outputs[number]]; }
+  const Buffer<float>& output(int number) const { return fresh_[network_.outputs[number]]; }
 
  private:
   struct Stage {
-    int number;                       // of its sequence
-    std::vector<std::uint8_t> in;     // from the first tap of the next step
-    std::vector<float> sums, addend;  // whichever is ahead waits here for the other
+    int number;                  // of its sequence
+    std::vector<int> spent;      // the sequences that no later stage reads
+    Buffer<std::uint8_t> in;     // from the first tap of the next step
+    Buffer<float> sums, addend;  // whichever is ahead waits here for the other
   };
 
-  void convolve(Stage& stage, const std::vector<float>& source, bool last, std::vector<float>& out);
+  void convolve(Stage& stage, const float* source, Index rows, bool last, Buffer<float>& out);
+  void add(Stage& stage, const Buffer<float>& more, Buffer<float>& out);
 
   const Network& network_;
   const Kernels& kernels_;
   std::vector<Stage> stages_;
-  std::vector<std::vector<float>> fresh_;  // each sequence's new rows
+  std::vector<Buffer<float>> fresh_;  // each sequence's new rows
+  std::vector<Buffer<float>> spare_;  // those of spent sequences, which are still in the cache
 };
 
 }  // namespace stem::tracker

@@ -40,7 +40,7 @@ class LiveNetwork {
   Compressor compressor_;
   FrameFeatures features_;
   Runner runner_;
-  std::vector<float> periods_;
+  Buffer<float> periods_;
 };
 
 }  // namespace
