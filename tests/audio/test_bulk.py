@@ -73,6 +73,15 @@ def test_an_intact_file_is_read_wholly_in_bulk(name):
     assert in_bulk == by_packets(intact(name))
 
 
+@pytest.mark.parametrize("name", ["mp3", "aac", "opus"])
+def test_a_block_spans_no_memory_between_its_channels(name):
+    """NumPy would take a copy that it put there for an overlap, and copy again without end."""
+    with open_audio(intact(name)) as audio:
+        for block in audio.blocks:
+            owner = block if block.base is None else block.base
+            assert owner.flags.forc
+
+
 @pytest.mark.parametrize("length", [1000, 32768, 32769, 65536])
 def test_the_padding_is_left_out(length):
     samples, _, _ = decode(encode(MUSIC[:, :length], "ipod", "alac"))

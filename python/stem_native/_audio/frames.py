@@ -8,7 +8,6 @@ from typing import cast
 import av
 import av.filter
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from .arrays import to_float32
 from .stream import BLOCK_SAMPLES, Samples
@@ -74,16 +73,16 @@ def _joined(frames: Iterable[av.AudioFrame], length: int) -> Iterator[av.AudioFr
 
 
 def samples_of(frame: av.AudioFrame) -> Samples:
-    """The frame as an array, which shares its memory if it holds float32.
+    """The frame as an array, which shares its memory if it holds float32 in one plane.
 
-    If there are more than two planes, they must be evenly spaced in memory.
+    Several planes are copied. They can lie far apart, and one view of them would span all the
+    memory between. To copy such a view, NumPy seeks a buffer outside it until its stack overflows.
     """
-    planes, channels = frame.planes, frame.layout.nb_channels
-    first = np.frombuffer(cast(bytes, planes[0]), _TYPES[frame.format.name.rstrip("p")])
+    kind, channels = _TYPES[frame.format.name.rstrip("p")], frame.layout.nb_channels
+    planes = [np.frombuffer(cast(bytes, plane), kind) for plane in frame.planes]
     if len(planes) == 1:
-        return to_float32(first[: frame.samples * channels].reshape(-1, channels).T)
-    strides = planes[1].buffer_ptr - planes[0].buffer_ptr, first.itemsize
-    return to_float32(as_strided(first, (channels, frame.samples), strides))
+        return to_float32(planes[0][: frame.samples * channels].reshape(-1, channels).T)
+    return to_float32(np.array([plane[: frame.samples] for plane in planes]))
 
 
 def _resampled(
