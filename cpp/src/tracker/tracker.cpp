@@ -63,7 +63,8 @@ Tracker::Tracker(int sample_rate, int channels, const Settings& settings, const 
       sample_rate_(sample_rate),
       channels_(channels),
       mono_(sample_rate, channels, kernels),
-      spectrogram_(kernels) {}
+      spectrogram_(kernels),
+      network_(*settings_.model, kernels) {}
 
 void Tracker::push(const AudioView& audio) {
   const SampleSink to_spectrogram = sink();
@@ -75,6 +76,7 @@ void Tracker::push(const AudioView& audio) {
       rest[channel] = audio.channels[channel] + static_cast<std::ptrdiff_t>(silent) * audio.stride;
     }
     mono_.push({rest, audio.frames - silent, audio.stride}, to_spectrogram);
+    network_.advance(spectrogram_.so_far());
   }
   silent_frames_ += silent;
   frames_ += audio.frames;
@@ -89,8 +91,7 @@ Evidence Tracker::hear() {
   finished_ = true;
   Evidence evidence = {spectrogram_.finish(), {}, static_cast<double>(frames_) / sample_rate_};
   evidence.spectra.origin += static_cast<double>(silent_frames_) / sample_rate_;
-  if (!evidence.spectra.mean_band.empty())
-    evidence.odds = run_network(evidence.spectra, *settings_.model, *kernels_);
+  if (!evidence.spectra.mean_band.empty()) evidence.odds = network_.finish(evidence.spectra);
   return evidence;
 }
 

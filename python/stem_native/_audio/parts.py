@@ -29,7 +29,7 @@ Blocks = Generator[Samples, None, None]
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 
-MP3_FRAMES, FLAC_FRAMES = 512, 64  # in a part, which then lasts about 13 s and 6 s
+MP3_FRAMES, FLAC_FRAMES = 512, 32  # in a part, which then lasts about 13 s and 3 s
 _THREADS = 2
 # An MP3 frame can borrow 511 bytes from those before it, which is nine of the smallest, and its
 # sound overlaps that of the last two. So a part is decoded from this many frames earlier.

@@ -8,6 +8,7 @@
 
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "stem/simd.h"
@@ -24,6 +25,24 @@ struct Logits {
   std::vector<float> period;        // for each of the kPeriods: the mean of its `local_period`
   std::vector<bool> audible;        // for each frame: whether it is within 50 dB of the loudest 5 s
   std::vector<float> local_period;  // for each kTempoStep frames: of each of the kPeriods
+};
+
+// Runs the network on spectra as they grow, so that little is left to do when the audio ends.
+class FrameNetwork {
+ public:
+  // The model must outlive it.
+  FrameNetwork(const Model& model, const Kernels& kernels);
+  FrameNetwork(FrameNetwork&&) noexcept;
+  FrameNetwork& operator=(FrameNetwork&&) noexcept;
+  ~FrameNetwork();
+
+  // Each call takes all the frames from the first, and finish() needs at least one.
+  void advance(const Spectra& so_far);
+  Logits finish(const Spectra& spectra);
+
+ private:
+  struct Stages;
+  std::unique_ptr<Stages> stages_;
 };
 
 // There must be at least one frame.

@@ -51,6 +51,9 @@ class Spectrogram {
   // Takes the output of Mono.
   void push(const float* samples, std::size_t count);
 
+  // The frames that are complete so far. The origin is not yet set.
+  const Spectra& so_far() const { return spectra_; }
+
   // Ends the audio. There are no frames if it was all zeros.
   Spectra finish();
 

@@ -131,6 +131,7 @@ class Tracker {
   std::size_t frames_ = 0, silent_frames_ = 0;
   Mono mono_;
   Spectrogram spectrogram_;
+  FrameNetwork network_;
   bool finished_ = false;
 };
 
