@@ -19,7 +19,7 @@ double at_level_of(double held, double period) {
 }  // namespace
 
 Announcer::Announcer(double delay, const std::vector<int>& bar_lengths, const Tuning& tuning)
-    : tuning_(tuning), delay_(delay), filter_(tuning), counter_(bar_lengths, tuning) {}
+    : delay_(delay), filter_(tuning), counter_(bar_lengths, tuning) {}
 
 std::optional<Announced> Announcer::hear(const Outputs& outputs) {
   const double centre = static_cast<double>(frame_++) / kFrameRate, now = centre + delay_;

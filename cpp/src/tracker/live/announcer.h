@@ -26,7 +26,6 @@ class Announcer {
   bool is_playing(const Outputs& outputs);
   void extend_run(double time, double period);
 
-  const Tuning tuning_;
   const double delay_;
   PulseFilter filter_;
   BarCounter counter_;
