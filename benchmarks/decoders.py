@@ -18,12 +18,11 @@ from .scoring import print_table
 
 # The numbers that turn each part off.
 ABLATIONS = {
-    "The state for no music": {"music_bias": 5, "music_switch_cost": 5000},
-    "The network's tempo": {"tempo_weight": 0},
-    "The prior on tempo": {"tempo_prior": 0},
-    "The cost of changing tempo": {"step_cost": 0, "jump_cost": 0},
-    "Jumps in tempo": {"jump_cost": 100},
-    "Lines through unclear beats": {"stray_loss": 100, "off_beat_loss": 100, "least_weight": 1},
+    "The state for no music": {"music_bias": 5},
+    "The prior on tempo": {"tempo_prior": 0, "fast_cost": 0},
+    "The held tempo": {"rubato_cost": 0},
+    "The free tempo": {"rubato_cost": 100},
+    "Lines through unclear beats": {"stray_loss": 100, "off_beat_loss": 100},
     "Loops": {"loop_bonus": -100},
     "The bar network": {"bar_downbeat_weight": 0, "length_weight": 0},
     "The frame network's downbeats": {"frame_downbeat_weight": 0},

@@ -25,9 +25,9 @@ from .validation import Validation
 
 BUILT_IN = Path(__file__).parents[1] / "python/stem_native/methods/tracker/tracker.weights"
 
-PLANS = {"frames": Plan(40_000), "bars": Plan(14_000), "frames-last": Plan(1400, rate=0.08)}
-BAR_EXAMPLES = 40_000
-REPORT_EVERY = 700  # steps
+PLANS = {"frames": Plan(40_000), "frames-wider": Plan(46_000, rate=0.7), "bars": Plan(18_000)}
+BAR_EXAMPLES = 60_000
+REPORT_EVERY = 2000  # steps
 
 
 def main() -> None:
@@ -39,20 +39,14 @@ def main() -> None:
     torch.set_num_threads(1)  # more gain little, and would change the order of the sums
     torch.set_flush_denormal(True)
 
-    validation, clips = Validation(args.data), corpus.load(args.data, args.cache, corpus.DIET)
-    train = partial(trained, cache=args.cache, digest=digest_of(args.data, corpus.DIET))
-    frames = train(
-        "frames",
-        seeded(architecture.frame_network),
-        partial(frame_loss, clips),
-        validation.of_frames,
-    )
+    validation, frames = Validation(args.data), seeded(architecture.frame_network)
+    for name, diet in (("frames", corpus.DIET), ("frames-wider", corpus.WIDER_DIET)):
+        clips = corpus.load(args.data, args.cache, diet)
+        train = partial(trained, cache=args.cache, digest=digest_of(args.data, diet))
+        train(name, frames, partial(frame_loss, clips), validation.of_frames)
     bars = train(
         "bars", seeded(architecture.bar_network), BarLoss(clips, BAR_EXAMPLES), validation.of_bars
     )
-    clips |= corpus.load(args.data, args.cache, corpus.LAST_COURSE)
-    digest = digest_of(args.data, corpus.DIET | corpus.LAST_COURSE)
-    train("frames-last", frames, partial(frame_loss, clips), validation.of_frames, digest=digest)
     del clips
     torch.set_flush_denormal(False)  # the numbers are fitted to the bits that users will get
     model = tune.fitted(

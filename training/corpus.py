@@ -14,7 +14,7 @@ import numpy as np
 import soxr
 from numpy.random import Generator
 
-import stem_native
+from stem_native._audio import open_audio
 from stem_native._training.clips import Clip, Corpus, Floats, Source, spectra_of
 
 from . import sets
@@ -50,11 +50,30 @@ DIET = {
     "noise": (0.025, 0.15, 0),
     "one-shots": (0.006, 0.2, 0),
 }
-# What is added for the last, short stage. Without it, uneven metres teach the network to hear beats
-# where nothing sounds.
-LAST_COURSE = {"plain": (0.1, 0.035, 0)}
+# The second stage adds music that a model of the first stage has labelled, and more of all sorts.
+# Without the plain drums, uneven metres teach the network to hear beats where nothing sounds.
+WIDER_DIET = DIET | {
+    "charts": (0.19, 0.08, 0.1),
+    "games": (0.1, 0.08, 0.1),
+    "selftaught": (0.16, 0.1, 0.05),
+    "gtzan": (0.2, 0.11, 0.1),
+    "machine": (0.04, 0.035, 0),
+    "arrangements": (0.045, 0.08, 0),
+    "styles": (0.05, 0.07, 0),
+    "kits": (0.02, 0.06, 0),
+    "plain": (0.05, 0.035, 0),
+    "drums": (0.04, 0.07, 0.1),
+    "piano": (0.06, 0.12, 0),
+    "pop": (0.035, 0.12, 0.4),
+    "beatles": (0.09, 0.11, 0.1),
+    "beatless": (0.028, 0.22, 0),
+    "noise": (0.03, 0.15, 0),
+    "chamber": (0.05, 0.1, 0),
+    "chorales": (0.035, 0.08, 0),
+    "singing": (0.045, 0.1, 0),
+}
 Diet = dict[str, tuple[float, float, float]]
-SYNTHESISED = {"plain": 400}
+SYNTHESISED = {"plain": 400, "styles": 800, "kits": 300}
 SYNTHESISED |= {"machine": 1200, "band": 350, "twelve-eight": 250, "waltz": 200, "uneven": 250}
 SYNTHESISED |= {"arrangements": 1300, "chamber": 900, "chorales": 450, "ostinatos": 400}
 SYNTHESISED |= {"hand-drums": 400, "singing": 800, "modules": 500, "noise": 450, "one-shots": 700}
@@ -106,14 +125,19 @@ def stored(data: Path, cache: Path, shard: Shard) -> Path:
         elif shard.source in sets.PLAYED:
             clips = [*_performed(shard, rng)]
         else:
-            clips = [
-                Clip(spectra_of(*stem_native.load(one.file)), one.beats, one.places)
-                for one in shard.recordings
-            ]
+            clips = [*map(_recorded, shard.recordings)]
         file.parent.mkdir(parents=True, exist_ok=True)
         file.with_suffix(".part").write_bytes(pickle.dumps(clips))
         file.with_suffix(".part").replace(file)
     return file
+
+
+def _recorded(recording: sets.Recording) -> Clip:
+    """Without the end, where that has no labels."""
+    end = recording.span[1] + 3
+    with open_audio(recording.file, duration=end if np.isfinite(end) else None) as audio:
+        spectra = spectra_of(audio.read_all(), audio.sample_rate)
+    return Clip(spectra, recording.beats, recording.places)
 
 
 def _performed(shard: Shard, rng: Generator) -> Iterator[Clip]:

@@ -16,6 +16,7 @@ RECORDED = ("charts", "beatles", "clips", "gtzan", "spcup", "songs", "loops", "b
 # Whole sources that no network learns from. The first kind help to fit the decoder's numbers.
 DESIGN = ("solfege", "voices", "stems", "violin")
 UNHEARD = ("concert", "fiddle")
+TRAINING_ONLY = ("games", "selftaught")
 SETS = (*RECORDED, *PLAYED, *DESIGN, *UNHEARD)
 CHARTED = ("charts", "songs")  # whose labels were computed from a tempo
 GENRES = "blues classical country disco hiphop jazz metal pop reggae rock"
@@ -44,6 +45,8 @@ class Recording:
 
 def part_of(name: str, row: dict[str, str]) -> str:
     """Whether a row of a set's labels is for "training", "validation" or "test"."""
+    if name in TRAINING_ONLY:
+        return "training"
     if name in (*DESIGN, *UNHEARD):
         return "validation" if name in DESIGN else "test"
     stem = Path(row["file"]).stem

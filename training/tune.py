@@ -24,34 +24,21 @@ FACTOR, STEP = 1.5, 0.4  # a number that may be negative moves by steps, and the
 # Where the search starts.
 SEARCHED = {
     "music_bias": 0.4,
-    "tempo_weight": 0.008,
-    "step_cost": 50,
-    "jump_cost": 10,
+    "beat_threshold": 0.28,
+    "tempo_prior": 0.012,
+    "fast_cost": 0.15,
+    "step_cost": 45,
+    "rubato_cost": 0.9,
+    "rubato_switch_cost": 10,
     "frame_downbeat_weight": 0.8,
     "bar_downbeat_weight": 0.4,
     "length_weight": 0.2,
-    "metre_change_cost": 10,
+    "metre_change_cost": 12,
     "stray_loss": 4,
     "off_beat_loss": 0.8,
 }
 # The score hardly depends on these, so a search would only fit them to chance.
-KEPT = {
-    "music_switch_cost": 150,
-    "beat_floor": 0.05,
-    "tempo_prior": 0.004,
-    "beat_threshold": 0.33,
-    "tempo_floor": 0.01,
-    "tempo_reach": 15,
-    "temperature": 1.5,
-    "downbeat_bonus": 0.5,
-    "steady_metre_factor": 1.5,
-    "segment_price": 4,
-    "least_gain": 20,
-    "least_weight": 0.08,
-    "loop_bonus": 6,
-    "live_half_bar_trust": 0.5,
-    "live_triple_trust": 0.5,
-}
+KEPT = {"loop_bonus": 6, "live_half_bar_trust": 0.5, "live_triple_trust": 0.5}
 LIVE = {
     "live_stiffness": 40,
     "live_restart_cost": 12,

@@ -1,4 +1,5 @@
-// One frame of the tracker's model of beats, with a period in each lane.
+// A pass through the tracker's model of beats, with a frame in each lane. No interval is shorter
+// than the lanes are many, so their frames do not depend on one another.
 
 #pragma once
 
@@ -8,57 +9,53 @@
 namespace stem {
 namespace {
 
-STEM_INLINE Ints load(const std::int32_t* from) {
-  Ints v;
+constexpr int kPathLanes = kLanes < tracker::kShortestPeriod ? kLanes : tracker::kShortestPeriod;
+
+using Scores = std::int32_t __attribute__((vector_size(4 * kPathLanes)));
+
+STEM_INLINE Scores load(const std::int32_t* from) {
+  Scores v;
   __builtin_memcpy(&v, from, sizeof v);
   return v;
 }
 
-// The twin of log_add in tracker/scores.h.
-template <class T>
-STEM_INLINE T add_logs(T a, T b, int overlap) {
-  const T larger = max(a, b);
-  return larger + max(overlap - ((larger - min(a, b)) >> 2), T{});
-}
+STEM_INLINE void store(std::int32_t* to, Scores v) { __builtin_memcpy(to, &v, sizeof v); }
 
-template <class Add>
-STEM_INLINE void step_by(Add add, const std::int32_t* scores, const std::int32_t* step_costs,
-                         int jump_cost, int reward, std::int32_t* out) {
+// Fills `table` from the first frame to the last. Given the `forward` table, it goes from the last
+// to the first instead, and adds the two up in `posterior`. It may run a few frames past each end.
+void path_pass(const PathModel& model, std::int32_t* table, const std::int32_t* forward,
+               std::int32_t* posterior) {
   using namespace tracker;
-  std::int32_t top = scores[0];
-  for (int p = 0; p < kPeriods; ++p) top = max(top, scores[p]);
-  for (int p = 0; p < kPeriods; p += kLanes) {
-    Ints sum = Ints{} + (top - jump_cost);
-    STEM_UNROLL
-    for (int i = 0; i <= 2 * kStepReach; ++i) {
-      sum = add(sum, load(scores + p + i - kStepReach) - load(step_costs + i * kPeriods + p));
+  const std::ptrdiff_t stride = model.stride, back = forward ? 1 : -1;
+  std::int32_t* const free_row = table + kPeriods * stride;
+  Scores margined[kPeriods + 2 * kStepReach];
+  for (Scores& margin : margined) margin = Scores{} + model.never;
+  Scores* const held = margined + kStepReach;
+  for (std::ptrdiff_t done = 0; done < model.frames; done += kPathLanes) {
+    const std::ptrdiff_t t = forward ? model.frames - done - kPathLanes : done;
+    Scores any_held = margined[0], free = margined[0];
+    for (int p = 0; p < kPeriods; ++p) {
+      const std::ptrdiff_t source = t + back * (kShortestPeriod + p);
+      held[p] = load(table + p * stride + source) + model.held_intervals[p];
+      any_held = max(any_held, held[p]);
+      free = max(free, load(free_row + source) + model.free_intervals[p]);
     }
-    sum += reward;
-    __builtin_memcpy(out + p, &sum, sizeof sum);
+    const Scores beat = load(model.beat + t), caught = free - model.switch_cost;
+    store(free_row + t, max(free, any_held - model.switch_cost) + beat);
+    const std::int32_t* costs = model.step_costs;
+    for (int p = 0; p < kPeriods; ++p) {
+      Scores best = max(caught, held[p]);
+      STEM_UNROLL
+      for (int step = -kStepReach; step <= kStepReach; ++step, ++costs) {
+        if (step != 0) best = max(best, held[p + step] - *costs);
+      }
+      store(table + p * stride + t, best + beat);
+    }
+    if (!forward) continue;
+    Scores both = load(forward + kPeriods * stride + t) + free;
+    for (int p = 0; p < kPeriods; ++p) both = max(both, load(forward + p * stride + t) + held[p]);
+    store(posterior + t, both);
   }
-}
-
-// For each period, the ways to it: a jump from the best of all, or a step from a neighbour. With an
-// `overlap` of 0 it takes the best of them. `scores` has kStepReach values to spare on each side.
-void path_step(const std::int32_t* scores, const std::int32_t* step_costs, int jump_cost,
-               int overlap, int reward, std::int32_t* out) {
-  if (overlap == 0) {
-    step_by([](Ints a, Ints b) { return max(a, b); }, scores, step_costs, jump_cost, reward, out);
-  } else {
-    const auto add = [=](Ints a, Ints b) { return add_logs(a, b, overlap); };
-    step_by(add, scores, step_costs, jump_cost, reward, out);
-  }
-}
-
-// Of all the periods' scores, by adding one half of them to the other until three are left.
-std::int32_t log_sum(const std::int32_t* scores, int overlap) {
-  std::int32_t sums[tracker::kPeriods];
-  __builtin_memcpy(sums, scores, sizeof sums);
-  STEM_UNROLL
-  for (int half = tracker::kPeriods / 2; half >= 3; half /= 2) {
-    for (int i = 0; i < half; ++i) sums[i] = add_logs(sums[i], sums[half + i], overlap);
-  }
-  return add_logs(add_logs(sums[0], sums[1], overlap), sums[2], overlap);
 }
 
 }  // namespace

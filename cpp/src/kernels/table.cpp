@@ -20,7 +20,7 @@ namespace stem {
 const Kernels STEM_KERNELS = {
     within_limits,  limit,     stereo_energy, mix,      resample,       flux,     autocorrelate,
     pulse_response, spectra,   block_energy,  compress, frame_features, quantise, add,
-    convolve,       path_step, log_sum,       exp_each, log_each,
+    convolve,       path_pass, exp_each,      log_each,
 };
 
 }  // namespace stem

@@ -78,6 +78,16 @@ struct Operands {
 
 using Convolve = void(const Convolution& layer, const Operands& operands, std::ptrdiff_t rows);
 
+// The model of tracker/beat_path.h. A table has a row for each held period and then one for a free
+// tempo, with the score of the best path that leaves a beat in that state on each frame.
+struct PathModel {
+  const std::int32_t *beat, *held_intervals, *free_intervals;
+  const std::int32_t* step_costs;  // to each period, from each of those around it
+  std::int32_t switch_cost;
+  std::int32_t never;             // lower than any score
+  std::ptrdiff_t frames, stride;  // of a table's rows
+};
+
 // Each is described where it is defined, in the header named.
 struct Kernels {
   // downmix.h
@@ -107,9 +117,8 @@ struct Kernels {
   void (*add)(const float* values, std::ptrdiff_t count, float* to);
   Convolve* convolve;
   // path.h
-  void (*path_step)(const std::int32_t* scores, const std::int32_t* step_costs, int jump_cost,
-                    int overlap, int reward, std::int32_t* out);
-  std::int32_t (*log_sum)(const std::int32_t* scores, int overlap);
+  void (*path_pass)(const PathModel& model, std::int32_t* table, const std::int32_t* forward,
+                    std::int32_t* posterior);
   // math.h
   void (*exp_each)(float* values, std::size_t count);
   void (*log_each)(float* values, std::size_t count);

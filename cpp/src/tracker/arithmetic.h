@@ -18,6 +18,9 @@ inline double square(double x) { return x * x; }
 // How far apart two tempi are: 1 if they are equal.
 inline double ratio(double a, double b) { return std::max(a / b, b / a); }
 
+// Nearly the square of the log of their ratio.
+inline double log_distance(double a, double b) { return a / b + b / a - 2; }
+
 // e^x, near enough for odds: (1 + x / 256)^256.
 inline double exponential(double x) {
   double y = 1 + std::clamp(x, -30.0, 30.0) / 256;

@@ -1,5 +1,7 @@
 #include "attacks.h"
 
+#include <utility>
+
 #include "stem/dsp/audio_rate.h"
 #include "stem/tracker/shape.h"
 
@@ -38,8 +40,11 @@ Index Attacks::steepest(double time) const {
   const Index centre = nearest(time * kBlockRate), reach = kSnapReach;
   Index best = 0;
   double most = -1;
+  double before = amplitude(centre - reach - 2), last = amplitude(centre - reach - 1);
   for (Index block = centre - reach; block <= centre + reach; ++block) {
-    if (const double here = rise(block); here > most) most = here, best = block;
+    const double now = amplitude(block), here = std::max(now - before, 0.0);
+    if (here > most) most = here, best = block;
+    before = std::exchange(last, now);
   }
   return best;
 }

@@ -9,76 +9,61 @@ namespace {
 constexpr double kWorstLogit = 8;
 constexpr Index kChunk = 256;
 
-using Row = std::vector<Index>;  // a score for each state
-
+// Its tables have a row for each beat, and a score in it for each state.
 class Trellis {
  public:
-  Trellis(const std::vector<BarStep>& steps, const std::vector<int>& lengths) : steps_(steps) {
+  Trellis(const std::vector<BarStep>& steps, const std::vector<int>& lengths)
+      : steps_(steps), lengths_(lengths) {
     for (const int length : lengths) {
       for (int beat = 0; beat < length; ++beat) states.push_back({beat, length});
     }
   }
 
-  // The scores of the paths up to each beat, with what that beat adds.
-  std::vector<Row> forward(Score overlap) const {
-    std::vector<Row> rows;
-    for (Index i = 0; i < size_of(steps_); ++i) {
-      rows.push_back(observed(i, i == 0 ? Row(states.size()) : moved(i, rows.back(), 1, overlap)));
+  // The scores of the best paths to each state from the first beat, or from the last one. They
+  // leave out what the state's own beat adds.
+  std::vector<Index> table(bool forward) const {
+    const Index count = size_of(steps_), width = size_of(states);
+    std::vector<Index> rows(count * width), from(width);
+    for (Index k = 1; k < count; ++k) {
+      const Index source = forward ? k - 1 : count - k, target = forward ? k : source - 1;
+      for (Index s = 0; s < width; ++s) from[s] = rows[source * width + s] + observed(source, s);
+      const BarStep& step = steps_[std::max(source, target)];
+      const Index restart = *std::max_element(from.begin(), from.end()) - step.restart_cost;
+      Index change = restart, first = 0;
+      for (const int length : lengths_) {
+        change = std::max(change, from[first + (forward ? length - 1 : 0)] - step.change_cost);
+        first += length;
+      }
+      Index* to = &rows[target * width];
+      const Index* bar = from.data();
+      for (const int length : lengths_) {
+        const int last = length - 1;
+        for (int beat = 0; beat < last; ++beat)
+          to[beat + forward] = std::max(bar[beat + !forward], restart);
+        to[forward ? 0 : last] = std::max(bar[forward ? last : 0], change);
+        to += length, bar += length;
+      }
     }
     return rows;
   }
 
-  // The scores of the paths on from each beat, without what that beat adds.
-  std::vector<Row> backward(Score overlap) const {
-    std::vector<Row> rows(steps_.size(), Row(states.size()));
-    for (Index i = size_of(steps_) - 1; i > 0; --i) {
-      rows[i - 1] = moved(i, observed(i, rows[i]), -1, overlap);
-    }
-    return rows;
+  Index observed(Index i, Index s) const {
+    return steps_[i].length[states[s].bar_length] + (states[s].beat == 0 ? steps_[i].downbeat : 0);
   }
 
   // What it costs to be in state `to` on beat i, after state `from`.
   Index cost(Index i, Index from, Index to) const {
-    if (to == neighbour(from, 1)) return 0;
-    const bool is_bar_line = is_edge(from, -1) && is_edge(to, 1);
+    const bool ends_bar = states[from].beat == states[from].bar_length - 1;
+    if (to == (ends_bar ? from - states[from].beat : from + 1)) return 0;
+    const bool is_bar_line = ends_bar && states[to].beat == 0;
     return std::min(is_bar_line ? steps_[i].change_cost : -kImpossible, steps_[i].restart_cost);
   }
 
   std::vector<Place> states;
 
  private:
-  // Whether a state is the first of its bar, going in that direction.
-  bool is_edge(Index s, int direction) const {
-    return states[s].beat == (direction > 0 ? 0 : states[s].bar_length - 1);
-  }
-
-  Index neighbour(Index s, int direction) const {
-    return s + direction * (is_edge(s, -direction) ? 1 - states[s].bar_length : 1);
-  }
-
-  Row observed(Index i, Row row) const {
-    for (Index s = 0; s < size_of(states); ++s) {
-      row[s] += steps_[i].length[states[s].bar_length] + (is_edge(s, 1) ? steps_[i].downbeat : 0);
-    }
-    return row;
-  }
-
-  // Across the step into beat i, forward or backward.
-  Row moved(Index i, const Row& from, int direction, Score overlap) const {
-    const Index restart = *std::max_element(from.begin(), from.end()) - steps_[i].restart_cost;
-    Index change = restart;
-    for (Index s = 0; s < size_of(states); ++s) {
-      if (is_edge(s, -direction)) change = std::max(change, from[s] - steps_[i].change_cost);
-    }
-    Row row(states.size());
-    for (Index s = 0; s < size_of(states); ++s) {
-      const Index other = is_edge(s, direction) ? change : restart;
-      row[s] = log_add(from[neighbour(s, -direction)], other, overlap);
-    }
-    return row;
-  }
-
   const std::vector<BarStep>& steps_;
+  const std::vector<int>& lengths_;
 };
 
 std::vector<float> bar_logits(const Track& track, const Spectra& spectra, const Network& network,
@@ -98,31 +83,28 @@ std::vector<float> bar_logits(const Track& track, const Spectra& spectra, const 
 
 }  // namespace
 
-Bars find_bars(const std::vector<BarStep>& steps, const std::vector<int>& lengths,
-               double temperature) {
+Bars find_bars(const std::vector<BarStep>& steps, const std::vector<int>& lengths) {
   const Trellis trellis(steps, lengths);
-  const std::vector<Place>& states = trellis.states;
-  Bars bars = {std::vector<Place>(steps.size()), {}};
-  std::vector<Row> rows = trellis.forward(0);
-  for (Index i = size_of(steps) - 1, later = -1; i >= 0; --i) {
-    for (Index s = 0; later >= 0 && s < size_of(states); ++s)
-      rows[i][s] -= trellis.cost(i + 1, s, later);
-    later = std::max_element(rows[i].begin(), rows[i].end()) - rows[i].begin();
-    bars.places[i] = states[later];
-  }
-  rows = trellis.backward(overlap_at(temperature));
-  const std::vector<Row> before = trellis.forward(overlap_at(temperature));
-  for (Index i = 0; i < size_of(steps); ++i) {
-    Row& row = rows[i];
-    for (Index s = 0; s < size_of(states); ++s) row[s] += before[i][s];
-    const Index top = *std::max_element(row.begin(), row.end());
-    double agreeing = 0, whole = 0;
-    for (Index s = 0; s < size_of(states); ++s) {
-      const double odds = odds_of(row[s] - top, temperature);
-      whole += odds;
-      if (states[s].beat == bars.places[i].beat) agreeing += odds;
+  const std::vector<Index> forward = trellis.table(true), backward = trellis.table(false);
+  const Index count = size_of(steps), width = size_of(trellis.states);
+  Bars bars = {std::vector<Place>(count), std::vector<double>(count)};
+  std::vector<Index> row(width);
+  for (Index i = count - 1, later = -1; i >= 0; --i) {
+    Index best = 0, highest = 0;
+    for (Index s = 0; s < width; ++s) {
+      const Index so_far = forward[i * width + s] + trellis.observed(i, s);
+      const Index onward = so_far - (later < 0 ? 0 : trellis.cost(i + 1, s, later));
+      if (s == 0 || onward > highest) best = s, highest = onward;
+      row[s] = so_far + backward[i * width + s];
     }
-    bars.posterior.push_back(agreeing / whole);
+    bars.places[i] = trellis.states[later = best];
+    double agreeing = 0, whole = 0;
+    for (Index s = 0; s < width; ++s) {
+      const double odds = odds_of(row[s] - row[best]);
+      whole += odds;
+      if (trellis.states[s].beat == bars.places[i].beat) agreeing += odds;
+    }
+    bars.posterior[i] = agreeing / whole;
   }
   return bars;
 }
@@ -138,16 +120,14 @@ BarObservations observe_bars(const Track& track, const Observations& frames, con
     const float* const row = &logits[i * kHeadRows];
     const double of_frame = clamped_at(frames.logits.downbeat, frame_of(track.beats[i]));
     BarStep& step = found.steps.emplace_back();
-    step.downbeat =
-        score_of(tuning.frame_downbeat_weight * limited(of_frame) +
-                 tuning.bar_downbeat_weight * limited(row[kDownbeatRow]) + tuning.downbeat_bonus);
+    step.downbeat = score_of(tuning.frame_downbeat_weight * limited(of_frame) +
+                             tuning.bar_downbeat_weight * limited(row[kDownbeatRow]));
     const double likeliest = *std::max_element(row + kFirstLengthRow, row + kLastLengthRow + 1);
     for (int length = kFirstLengthRow; length <= kLongestBar; ++length) {
       const double logit = row[std::min(length, kLastLengthRow)] - likeliest;
       step.length[length] = score_of(tuning.length_weight * limited(logit));
     }
-    const double factor = track.is_steady() ? tuning.steady_metre_factor : 1;
-    step.change_cost = score_of(tuning.metre_change_cost * factor);
+    step.change_cost = score_of(tuning.metre_change_cost);
     step.restart_cost = track.follows_gap(i) ? 0
                         : track.is_cut_at(i) ? step.change_cost / 2
                                              : -kImpossible;

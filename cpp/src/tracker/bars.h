@@ -30,8 +30,7 @@ struct Bars {
   std::vector<double> posterior;  // of each beat's place, whatever the bar's length
 };
 
-Bars find_bars(const std::vector<BarStep>& steps, const std::vector<int>& lengths,
-               double temperature);
+Bars find_bars(const std::vector<BarStep>& steps, const std::vector<int>& lengths);
 
 // The bar network's verdict on some beats.
 struct BarObservations {

@@ -3,8 +3,6 @@
 namespace stem::tracker {
 namespace {
 
-constexpr Index kNearBeats = 3,
-                kNearBars = 8;       // beats to each side over which features are averaged
 constexpr Index kSameBeat = 3;       // frames
 constexpr double kShortestCalm = 2;  // seconds between two doubtful stretches
 
@@ -14,7 +12,7 @@ double spread(double share) {
 }
 
 // The share of the posterior, from half way to each neighbour, that lies on this beat.
-double beat_posterior(const Decoding& found, Index i, double temperature) {
+double beat_posterior(const Decoding& found, Index i) {
   const std::vector<Score>& posterior = found.path.posterior;
   const Index frame = std::clamp<Index>(frame_of(found.track.beats[i]), 0, size_of(posterior) - 1);
   const Index half = frame_of(found.track.line_at(i).period() / 2);
@@ -23,7 +21,7 @@ double beat_posterior(const Decoding& found, Index i, double temperature) {
   const Index top = *std::max_element(posterior.begin() + first, posterior.begin() + end);
   double near = 0, whole = 0;
   for (Index t = first; t < end; ++t) {
-    const double odds = odds_of(posterior[t] - top, temperature);
+    const double odds = odds_of(posterior[t] - top);
     whole += odds;
     if (std::abs(t - frame) <= kSameBeat) near += odds;
   }
@@ -43,7 +41,7 @@ Certainty certainty_of(const Decoding& found, const Observations& observed) {
   for (Index i = 0; i < size_of(track.beats); ++i) {
     const Index frame = frame_of(track.beats[i]);
     const double downbeat = probability(clamped_at(observed.logits.downbeat, frame));
-    posteriors.push_back(beat_posterior(found, i, observed.tuning.temperature));
+    posteriors.push_back(beat_posterior(found, i));
     peaks.push_back(observed.peak(frame));
     exact.push_back(track.segments[track.owners[i]].exact);
     downbeats.push_back(found.bars.places[i].beat == 0 ? downbeat : 1 - downbeat);
@@ -56,7 +54,7 @@ Certainty certainty_of(const Decoding& found, const Observations& observed) {
   Certainty certainty;
   certainty.whole = {
       spread(observed.probability_of(track.bpm)),
-      spread(mean(found.right)),
+      spread(mean(found.of_bars.right)),
       mean(peaks),
       spread(mean(posteriors)),
       spread(share_over(near_peaks, 0.4)),

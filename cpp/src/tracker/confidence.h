@@ -16,8 +16,8 @@ using Features = std::vector<double>;
 struct Decoding {
   Track track;
   BeatPath path;
+  BarObservations of_bars;
   Bars bars;
-  std::vector<double> right;  // the bar network's probability that the beats around each are right
 };
 
 struct Certainty {

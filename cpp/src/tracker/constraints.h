@@ -9,12 +9,12 @@
 
 namespace stem::tracker {
 
-inline constexpr Band kTracked = {60 * kFrameRate / kLongestPeriod,
-                                  60 * kFrameRate / kShortestPeriod};
+inline constexpr Range kTracked = {60 * kFrameRate / kLongestPeriod,
+                                   60 * kFrameRate / kShortestPeriod};
 
 struct Constraints {
   std::optional<Band> band;  // of every interval
-  Band limits = kTracked;    // of the tempo that is reported
+  Range limits = kTracked;   // of the tempo that is reported
   bool is_level = true;      // whether the band is around a metrical level of the first decoding
   double exact_bpm = 0;      // this and the next are 0 if they are not set
   int bar_length = 0;
@@ -27,6 +27,6 @@ Constraints constraints_for(const std::optional<Decoding>& first, const Observat
 std::optional<Band> double_tempo(const Decoding& first, const Observations& observed);
 
 // Whether a tempo is outside a band by more than a hair.
-bool is_outside(double bpm, Band band);
+bool is_outside(double bpm, Range range);
 
 }  // namespace stem::tracker

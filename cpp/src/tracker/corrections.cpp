@@ -4,11 +4,6 @@ namespace stem::tracker {
 namespace {
 
 constexpr Score kForbidden = -(1 << 22);
-constexpr double kMovedScore = 2;                        // of a beat or a downbeat in its new place
-constexpr double kOtherLength = -4;                      // for each beat
-constexpr double kNearCentre = 1.2, kFarScore = -0.015;  // for each frame
-constexpr double kEven = 1.12;    // the ratio within which two intervals are alike
-constexpr double kLeeway = 0.03;  // seconds by which a beat may move to its sound or its line
 constexpr double kFractions[] = {1.0 / 2, 1.0 / 3, 2.0 / 3, 1.0 / 4, 3.0 / 4};
 
 // Those around `middle`, within `room`, of which `holds` is true.
@@ -27,12 +22,14 @@ Span room_of(const std::vector<Index>& clicks, Index k, Index count) {
 }
 
 // Moves the scores of the even run of intervals around the click by a part of a beat.
-void move_beats(BeatScores& scores, const std::vector<double>& beats, Span room, double click) {
+void move_beats(BeatScores& scores, const std::vector<double>& beats,
+                const std::vector<double>& peaks, Span room, double click) {
   const Index at = std::upper_bound(beats.begin(), beats.end(), click) - beats.begin() - 1;
   const Index here = std::clamp<Index>(at, 0, size_of(beats) - 2);
   const auto interval = [&](Index i) { return beats[i + 1] - beats[i]; };
-  const Span run = run_around(here, {room.first, std::min(room.end, size_of(beats) - 1)},
-                              [&](Index i) { return ratio(interval(i), interval(here)) < kEven; });
+  const Span run = run_around(here, room, [&](Index i) {
+    return ratio(interval(i), interval(here)) < kEvenRatio && peaks[i] < peaks[here] + kMuchSurer;
+  });
   const double count = (click - beats[here]) / interval(here), own = count - std::floor(count);
   const auto is_near = [&](double part) {
     return std::abs(part - own) * interval(here) <= kClickReach;
@@ -50,30 +47,38 @@ void move_beats(BeatScores& scores, const std::vector<double>& beats, Span room,
   }
 }
 
-// The beats around `middle` whose bars are all as long as its own.
-Span regular_run(const std::vector<Place>& places, Index middle, Span room) {
-  const auto [beat, length] = places[middle];
-  return run_around(middle, room, [&, beat = beat, length = length](Index i) {
-    return places[i].bar_length == length && (i - middle + beat - places[i].beat) % length == 0;
-  });
+// Takes the lead that the downbeats have near the click, over beats in the click's place, for a
+// bias of the networks. It is taken out, and more, throughout the run.
+void move_downbeats(std::vector<BarStep>& steps, const std::vector<Place>& places, Span run,
+                    Index click) {
+  const Place clicked = places[click];
+  const auto sign = [&](Index i) {
+    return (places[i].beat == 0) - (places[i].beat == clicked.beat);
+  };
+  const Index reach = kBiasBars * clicked.bar_length;
+  Index lead = 0, count = 0;
+  for (Index i = std::max(run.first, click - reach); i < std::min(run.end, click + reach); ++i) {
+    lead += sign(i) * steps[i].downbeat, count += std::abs(sign(i));
+  }
+  if (count == 0) return;
+  const auto bias = static_cast<Score>(std::max<Index>(lead, 0) / count) + score_of(kMovedLead);
+  for (Index i = run.first; i < run.end; ++i) steps[i].downbeat -= sign(i) * bias;
 }
 
 }  // namespace
 
 void confine(BeatScores& scores, Band band) {
   // A period that is not a whole number of frames needs those on both sides of it.
-  const double shortest = 60 * kFrameRate / band.high - 1, longest = 60 * kFrameRate / band.low + 1;
-  std::array<Score, kPeriods> row;
+  const double shortest = 60 * kFrameRate / band.range.high - 1;
+  const double longest = 60 * kFrameRate / band.range.low + 1;
   for (int p = 0; p < kPeriods; ++p) {
     const double period = kShortestPeriod + p;
-    const bool is_far =
-        band.centre > 0 && ratio(60 * kFrameRate / period, band.centre) > kNearCentre;
-    row[p] =
-        shortest < period && period < longest ? score_of(is_far * kFarScore * period) : kForbidden;
+    const double cost = band.pull * log_distance(60 * kFrameRate / period, band.centre);
+    scores.interval[p] =
+        shortest < period && period < longest ? std::max(-score_of(cost), kForbidden) : kForbidden;
   }
-  for (Index at = 0; at < size_of(scores.interval); ++at) scores.interval[at] = row[at % kPeriods];
   // The network did not hear all of these beats, and the slowest tempo would miss the fewest.
-  for (Score& score : scores.beat) score = std::max(score, score >> 3);
+  for (Score& score : scores.beat) score = std::max(score, score >> 2);
 }
 
 Index nearest_beat(const std::vector<double>& beats, double time) {
@@ -81,28 +86,47 @@ Index nearest_beat(const std::vector<double>& beats, double time) {
   return after > 0 && time - beats[after - 1] < beats[after] - time ? after - 1 : after;
 }
 
-bool meets(const std::vector<double>& beats, double click) {
-  return std::abs(beats[nearest_beat(beats, click)] - click) <= kClickReach + kLeeway;
+bool meets(const Track& track, double click) {
+  const Index i = nearest_beat(track.beats, click);
+  const bool is_on_line = track.segments[track.owners[i]].exact;
+  return std::abs(track.beats[i] - click) <= kClickReach + (is_on_line ? kClickLeeway : 0);
 }
 
-void require_beats(BeatScores& scores, const std::vector<double>& beats,
-                   const std::vector<double>& clicks) {
+void require_beats(BeatScores& scores, const Track& track, const std::vector<double>& clicks,
+                   const Observations& observed) {
   std::vector<Index> numbers;
-  for (const double click : clicks) numbers.push_back(nearest_beat(beats, click));
+  for (const double click : clicks) numbers.push_back(nearest_beat(track.beats, click));
+  std::vector<double> peaks;
+  for (const double time : track.beats) peaks.push_back(observed.peak(frame_of(time)));
+  peaks = local_means(peaks, kNearBeats);
   for (Index k = 0; k < size_of(clicks); ++k) {
-    if (!meets(beats, clicks[k])) {
-      move_beats(scores, beats, room_of(numbers, k, size_of(beats)), clicks[k]);
-    }
+    if (meets(track, clicks[k])) continue;
+    Span room = room_of(numbers, k, size_of(peaks));
+    room.end = std::min(room.end, size_of(peaks) - 1);
+    move_beats(scores, track.beats, peaks, room, clicks[k]);
   }
-  // The reach is shorter than a period, so a path can collect this only once.
+  // The reach is shorter than a period, so a path can collect each click's score only once.
   const auto reach = static_cast<Index>(kClickReach * kFrameRate);
-  Index free = 0;
   for (const double click : clicks) {
     const Index end = std::min(frame_of(click) + reach + 1, size_of(scores.beat));
-    for (Index t = std::max(frame_of(click) - reach, free); t < end; ++t) {
-      scores.beat[t] += score_of(kClickScore);
+    for (Index t = std::max<Index>(frame_of(click) - reach, 0); t < end; ++t) {
+      const double away = static_cast<double>(t) - click * kFrameRate;
+      scores.beat[t] =
+          std::min(scores.beat[t] + score_of(kClickScore - square(away / 2)), -kForbidden / 4);
     }
-    free = end;
+  }
+}
+
+void pin_beats(std::vector<Beat>& beats, const std::vector<Index>& frames,
+               const std::vector<double>& clicks) {
+  std::vector<double> times;
+  for (const Index frame : frames) times.push_back(static_cast<double>(frame) / kFrameRate);
+  for (const double click : clicks) {
+    const Index i = nearest_beat(times, click);
+    if (std::abs(times[i] - click) > kClickReach + kClickLeeway) continue;
+    // Where the network hears little, the person's timing is the better one.
+    const double reach = beats[i].weight > kUnclearWeight ? kClickReach - 0.005 : kClickError;
+    beats[i] = {std::clamp(beats[i].time, click - reach, click + reach), 1};
   }
 }
 
@@ -113,30 +137,20 @@ void prefer_length(std::vector<BarStep>& steps, int length) {
   }
 }
 
-Bars find_bars_with(std::vector<BarStep> steps, const std::vector<int>& lengths, double temperature,
-                    const std::vector<Index>& downbeats) {
-  const Bars free = find_bars(steps, lengths, temperature);
-  if (downbeats.empty()) return free;
-  const auto clicked = [&] {
-    std::vector<BarStep> required = steps;
-    for (const Index i : downbeats) required[i].downbeat = -kImpossible / 4;
-    return find_bars(required, lengths, temperature);
-  };
-  const Bars bent = clicked();
+void require_downbeats(std::vector<BarStep>& steps, const std::vector<Place>& places,
+                       const std::vector<Index>& downbeats) {
   for (Index k = 0; k < size_of(downbeats); ++k) {
     const Index click = downbeats[k];
+    const Place place = places[click];
     // The count may start afresh after a cut or a gap, so a click says nothing beyond one.
-    const Span room = run_around(click, room_of(downbeats, k, size_of(steps)), [&](Index i) {
-      return steps[i < click ? i + 1 : i].restart_cost == -kImpossible;
+    const Span run = run_around(click, room_of(downbeats, k, size_of(steps)), [&](Index i) {
+      return steps[i < click ? i + 1 : i].restart_cost == -kImpossible &&
+             places[i].bar_length == place.bar_length &&
+             (i - click + place.beat - places[i].beat) % place.bar_length == 0;
     });
-    const Span run = regular_run(free.places, click, room);
-    if (3 * regular_run(bent.places, click, room).size() >= run.size()) continue;
-    for (Index i = run.first; i < run.end; ++i) {
-      const bool starts_bar = (i - click) % free.places[click].bar_length == 0;
-      steps[i].downbeat = score_of(starts_bar ? kMovedScore : -kMovedScore);
-    }
+    move_downbeats(steps, places, run, click);
   }
-  return clicked();
+  for (const Index i : downbeats) steps[i].downbeat = -kImpossible / 4;
 }
 
 }  // namespace stem::tracker

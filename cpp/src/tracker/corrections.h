@@ -2,8 +2,8 @@
 //
 // A click is a state that the path must pass through. Where the network is sure of another phase,
 // that alone would bend the path for a moment and no more. But a network that is wrong about the
-// phase is wrong for as long as the music runs on evenly, so its evidence there moves with the
-// click.
+// phase tends to be wrong for as long as the music runs on evenly. So its evidence there moves with
+// the click, except where it is much surer than it was at the click.
 
 #pragma once
 
@@ -14,30 +14,40 @@
 
 namespace stem::tracker {
 
-// The tempi that the beats may have, in BPM.
-struct Band {
+// Tempi, in BPM.
+struct Range {
   double low, high;
-  double centre = 0;  // if it is set, tempi far from it are a little less likely
 };
 
-// Forbids the other periods. The network's own guess at the period is set aside.
+// The tempi that the beats may have.
+struct Band {
+  Range range;
+  double centre,
+      pull;  // a beat costs `pull` times the square of the log of its tempo over `centre`
+};
+
+// Forbids the other periods. The prior on tempo is set aside.
 void confine(BeatScores& scores, Band band);
 
-// Whether one of the beats, which are in order, is within a click's reach of it.
-bool meets(const std::vector<double>& beats, double click);
+// The number of the beat that is nearest to `time`. The beats are in order, as are all clicks.
+Index nearest_beat(const std::vector<double>& beats, double time);
 
-// `beats` are those that the scores give as they are, and `clicks` are in order.
-void require_beats(BeatScores& scores, const std::vector<double>& beats,
-                   const std::vector<double>& clicks);
+// Whether the track has a beat within a click's reach of it.
+bool meets(const Track& track, double click);
+
+// `track` is what the scores give as they are.
+void require_beats(BeatScores& scores, const Track& track, const std::vector<double>& clicks,
+                   const Observations& observed);
+
+// Keeps the beats of a path, which are on `frames`, from leaving their clicks on the way to a grid.
+void pin_beats(std::vector<Beat>& beats, const std::vector<Index>& frames,
+               const std::vector<double>& clicks);
 
 // Makes other lengths the exception.
 void prefer_length(std::vector<BarStep>& steps, int length);
 
-// The bars in which the beats with these numbers are downbeats. The numbers are in order.
-Bars find_bars_with(std::vector<BarStep> steps, const std::vector<int>& lengths, double temperature,
-                    const std::vector<Index>& downbeats);
-
-// The number of the beat that is nearest to `time`.
-Index nearest_beat(const std::vector<double>& beats, double time);
+// `places` are what the steps give as they are, and `downbeats` are numbers of beats.
+void require_downbeats(std::vector<BarStep>& steps, const std::vector<Place>& places,
+                       const std::vector<Index>& downbeats);
 
 }  // namespace stem::tracker

@@ -14,11 +14,20 @@ constexpr double kEdge = 0.03;      // seconds by which the first beat may lie b
 constexpr double kUnheard = 0.005;  // and by which a line may be moved to start with it
 constexpr Index kFewestBeats = 3;
 constexpr double kLikelyRight = 0.7;
+constexpr double kHarderPull = 5;
+constexpr int kMostPulls = 4;
+
+using FirstDecoding = std::pair<std::optional<Decoding>, std::optional<Band>>;
 
 Decoded refusal(const char* reason) {
   Decoded decoded;
   decoded.result.reason = reason;
   return decoded;
+}
+
+bool meets_all(const Track& track, const std::vector<double>& clicks) {
+  const auto is_met = [&](double click) { return meets(track, click); };
+  return std::all_of(clicks.begin(), clicks.end(), is_met);
 }
 
 // Times are seconds from the origin.
@@ -42,12 +51,14 @@ class Decoder {
 
   Decoded decode(const Preference& preference) const {
     if (music_.empty()) return refusal("no beat: it sounds like a held note, noise or speech");
-    const auto [first, own_band] = unconstrained();
+    const auto [first, own_band] = corrections_.bpm > 0 ? FirstDecoding() : unconstrained();
     Constraints constraints = constraints_for(first, observed_, preference, corrections_);
-    const bool is_met = !constraints.band && !is_corrected();
+    const bool keeps_beats =
+        !constraints.band && (first ? meets_all(first->track, clicks_) : clicks_.empty());
     if (!constraints.band) constraints.band = own_band;
-    const std::optional<Decoding> found = is_met ? first : within_limits(constraints);
+    std::optional<Decoding> found = keeps_beats ? first : within_limits(constraints);
     if (!found) return refusal("too few beats to give a tempo");
+    correct_bars(*found, constraints.bar_length);
     check_corrections(*found);
 
     // Another level of the same beats is as sure as they are.
@@ -68,13 +79,13 @@ class Decoder {
  private:
   // In 7/8 and 9/8 the beat is the eighth note, and only the bars can show that. If the decoding is
   // one in eighths, this also gives the band that held it to them.
-  std::pair<std::optional<Decoding>, std::optional<Band>> unconstrained() const {
-    std::optional<Decoding> first = follow({}, false);
+  FirstDecoding unconstrained() const {
+    std::optional<Decoding> first = follow({});
     if (const std::optional<Band> band = first ? double_tempo(*first, observed_) : std::nullopt) {
-      std::optional<Decoding> other = follow({band}, false);
+      std::optional<Decoding> other = follow({band});
       const int metre = other ? commonest_length(other->bars.places) : 0;
       if ((metre == 7 || metre == 9) &&
-          mean(other->right) > std::max(kLikelyRight, mean(first->right)))
+          mean(other->of_bars.right) > std::max(kLikelyRight, mean(first->of_bars.right)))
         return {std::move(other), band};
     }
     return {std::move(first), std::nullopt};
@@ -98,62 +109,49 @@ class Decoder {
     }
   }
 
-  // Whole periods reach a little past a band, so the tempo may come out just beyond its limits.
+  // The beats may keep to the band while their tempo is beyond its limits. They are then pulled
+  // harder towards its centre, and at last laid on it.
   std::optional<Decoding> within_limits(Constraints constraints) const {
-    std::optional<Decoding> found = follow(constraints, true);
-    const auto strays = [&] {
-      return found && constraints.band && is_outside(found->track.bpm, constraints.limits);
-    };
-    if (strays()) {
-      constraints.band = constraints.limits;
-      found = follow(constraints, true);
+    for (int pulls = 1;; ++pulls) {
+      std::optional<Decoding> found = follow(constraints, clicks_);
+      const bool may_stray = found && constraints.band && constraints.exact_bpm == 0;
+      if (!may_stray || !is_outside(found->track.bpm, constraints.limits)) return found;
+      constraints.band->pull *= kHarderPull;
+      if (pulls == kMostPulls) constraints.exact_bpm = constraints.band->centre;
     }
-    if (strays()) {
-      constraints.exact_bpm =
-          std::clamp(found->track.bpm, constraints.limits.low, constraints.limits.high);
-      found = follow(constraints, true);
-    }
-    return found;
   }
 
-  std::optional<Decoding> follow(const Constraints& constraints, bool with_clicks) const {
+  std::optional<Decoding> follow(const Constraints& constraints,
+                                 const std::vector<double>& clicks = {}) const {
     BeatScores scores = observed_.scores;
     if (constraints.band) confine(scores, *constraints.band);
     BeatPath path = find_beats(scores, music_, tuning_, kernels_);
-    std::optional<Track> track = track_of(path, scores, constraints, settings_.steady);
-    const auto misses_click = [&] {
-      const auto is_met = [&](double click) { return meets(track->beats, click); };
-      return with_clicks && track && !std::all_of(clicks_.begin(), clicks_.end(), is_met);
+    const auto laid_out = [&](const std::vector<double>& pins, std::optional<bool> steady) {
+      return track_of(path, scores, constraints.exact_bpm, pins, steady);
     };
-    if (misses_click()) {
-      require_beats(scores, track->beats, clicks_);
+    std::optional<Track> track = laid_out({}, settings_.steady);
+    if (track && !meets_all(*track, clicks)) {
+      require_beats(scores, *track, clicks, observed_);
       path = find_beats(scores, music_, tuning_, kernels_);
-      track = track_of(path, scores, constraints, settings_.steady);
-      if (misses_click())
-        track = track_of(path, scores, constraints, settings_.steady.value_or(false));
+      track = laid_out(clicks, settings_.steady);
+      if (track && !meets_all(*track, clicks))
+        track = laid_out(clicks, settings_.steady.value_or(false));
     }
     if (!track) return std::nullopt;
-
-    auto [steps, right] =
+    BarObservations of_bars =
         observe_bars(*track, observed_, evidence_.spectra, settings_.model->bars, kernels_);
-    std::vector<int> lengths = settings_.bar_lengths;
-    if (const int length = constraints.bar_length; length > 0) {
-      prefer_length(steps, length);
-      if (std::find(lengths.begin(), lengths.end(), length) == lengths.end())
-        lengths.push_back(length);
-    }
-    Bars bars = find_bars_with(steps, lengths, tuning_.temperature,
-                               with_clicks ? clicked_downbeats(*track) : std::vector<Index>());
-    return Decoding{std::move(*track), std::move(path), std::move(bars), std::move(right)};
+    Bars bars = find_bars(of_bars.steps, settings_.bar_lengths);
+    return Decoding{std::move(*track), std::move(path), std::move(of_bars), std::move(bars)};
   }
 
-  std::optional<Track> track_of(const BeatPath& path, const BeatScores& scores,
-                                const Constraints& constraints, std::optional<bool> steady) const {
+  std::optional<Track> track_of(const BeatPath& path, const BeatScores& scores, double bpm,
+                                const std::vector<double>& pins, std::optional<bool> steady) const {
     if (size_of(path.frames) < kFewestBeats) return std::nullopt;
     std::vector<Beat> beats;
     for (const Index frame : path.frames) beats.push_back(observed_.beat_near(frame));
+    pin_beats(beats, path.frames, pins);
     std::vector<Segment> segments;
-    if (const double bpm = constraints.exact_bpm; bpm > 0 || steady == true) {
+    if (bpm > 0 || steady == true) {
       const Line line = bpm > 0 ? fit_phase(beats, bpm) : fit_line(beats);
       segments = {exact_segment(line, beats.front().time, beats.back().time)};
     } else {
@@ -164,13 +162,27 @@ class Decoder {
     if (observed_.start - kUnheard < first && first < observed_.start) first = observed_.start;
     Track track(std::move(segments), observed_.start - kEdge, observed_.end);
     if (size_of(track.beats) < 2) return std::nullopt;
-    if (steady != false && constraints.exact_bpm == 0) {
+    if (steady != false && bpm == 0) {
       if (const auto loop = as_loop(observed_, scores, track, settings_.bar_lengths)) {
         track = Track({*loop}, observed_.start, observed_.end);
         track.is_loop = true;
       }
     }
     return track;
+  }
+
+  void correct_bars(Decoding& found, int length) const {
+    std::vector<BarStep>& steps = found.of_bars.steps;
+    std::vector<int> lengths = settings_.bar_lengths;
+    if (length > 0) {
+      prefer_length(steps, length);
+      if (std::count(lengths.begin(), lengths.end(), length) == 0) lengths.push_back(length);
+      found.bars = find_bars(steps, lengths);
+    }
+    if (!corrections_.downbeats.empty()) {
+      require_downbeats(steps, found.bars.places, clicked_downbeats(found.track));
+      found.bars = find_bars(steps, lengths);
+    }
   }
 
   std::vector<Index> clicked_downbeats(const Track& track) const {
@@ -190,7 +202,8 @@ class Decoder {
                   what + " at " + seconds + " s");
     };
     for (const double click : clicks_) {
-      if (!meets(found.track.beats, click)) refuse(click, "a beat");
+      const double beat = found.track.beats[nearest_beat(found.track.beats, click)];
+      if (std::abs(beat - click) > kClickReach + kClickLeeway) refuse(click, "a beat");
     }
     Index last = -kLongestBar;
     for (const Index i : clicked_downbeats(found.track)) {

@@ -75,10 +75,10 @@ class Grower {
     Index taken = 0;
     for (Index i = start; i != stop && sum > best - kDeepestLoss; i += step) {
       if (std::abs(beats_[i].time - clamped_at(beats_, i - step).time) > kLongestInterval) {
-        sum -= tuning_.least_gain;  // it must earn its way across a gap in the music
+        sum -= kLeastGain;  // it must earn its way across a gap in the music
       }
       const double here = gain(line, i);
-      sum += here + (i + step == stop ? tuning_.segment_price : 0);
+      sum += here + (i + step == stop ? kSegmentPrice : 0);
       if (beats_[i].weight < kUnclearWeight) forgiven -= std::min(here, 0.0);
       if (i + step < 0 || i + step == size_of(beats_)) sum += forgiven;
       if (sum > best) best = sum, taken = (i - start) * step + 1;
@@ -109,7 +109,7 @@ std::vector<Stretch> candidates(const Grower& grower, Index count) {
 }
 
 // The stretches worth a segment, which do not overlap, by their first beats.
-std::map<Index, Stretch> exact_stretches(const Grower& grower, Index count, const Tuning& tuning) {
+std::map<Index, Stretch> exact_stretches(const Grower& grower, Index count) {
   std::map<Index, Stretch> kept;
   for (const Stretch& candidate : candidates(grower, count)) {
     const Index middle = (candidate.span.first + candidate.span.end) / 2;
@@ -123,7 +123,7 @@ std::map<Index, Stretch> exact_stretches(const Grower& grower, Index count, cons
                                 ? candidate
                                 : grower.grow(from, from, room);
     const bool is_whole = stretch.span == Span{0, count} && stretch.gain > 0;
-    if (stretch.gain >= tuning.least_gain || is_whole) kept.emplace(stretch.span.first, stretch);
+    if (stretch.gain >= kLeastGain || is_whole) kept.emplace(stretch.span.first, stretch);
   }
   return kept;
 }
@@ -144,7 +144,7 @@ std::vector<Segment> find_segments(const std::vector<Beat>& beats, const Tuning&
   std::vector<Beat> played;  // since the last line, whose last beat comes first
   Index next = 0;
   for (const auto& [first, stretch] :
-       exact_stretches(Grower(beats, tolerance, tuning), size_of(beats), tuning)) {
+       exact_stretches(Grower(beats, tolerance, tuning), size_of(beats))) {
     const Line& line = stretch.line;
     double start = beats[first].time;
     if (next < first) {

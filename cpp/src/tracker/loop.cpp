@@ -19,7 +19,7 @@ Index score(const BeatScores& scores, const std::vector<double>& beats, double b
     const Index frame =
         std::clamp<Index>(static_cast<Index>(time * kFrameRate), 0, size_of(scores.beat) - 1);
     sum += std::max(scores.beat[frame], clamped_at(scores.beat, frame + 1));
-    sum += scores.intervals_from(frame)[period];
+    sum += scores.interval[period];
   }
   return sum;
 }

@@ -1,6 +1,6 @@
 #include "observations.h"
 
-#include <array>
+#include <numeric>
 
 #include "../kernels/table.h"
 
@@ -14,7 +14,7 @@ std::vector<float> probabilities(std::vector<float> logits, const Kernels& kerne
   return logits;
 }
 
-// The log of each frame's probability of a beat, over a threshold. Where the peaks around a frame
+// The log of each frame's odds of a beat, over those of a threshold. Where the peaks around a frame
 // are lower than the threshold they take its place, so in a break every path scores alike. A
 // downbeat counts for a little more, so that the beats at half the tempo keep the downbeats.
 std::vector<Score> beat_scores(const std::vector<float>& beat, const std::vector<float>& downbeat,
@@ -26,7 +26,8 @@ std::vector<Score> beat_scores(const std::vector<float>& beat, const std::vector
   for (std::size_t t = 0; t < beat.size(); ++t) {
     const double threshold = std::min(tuning.beat_threshold, mean_squares[t] / (means[t] + 1e-6));
     const double here = beat[t] * (1 + kDownbeatGain * downbeat[t]);
-    values[t] = static_cast<float>((here + tuning.beat_floor) / (threshold + tuning.beat_floor));
+    values[t] = static_cast<float>((here + kBeatFloor) * (1 + kBeatFloor - threshold) /
+                                   ((1 + kBeatFloor - beat[t]) * (threshold + kBeatFloor)));
   }
   kernels.log_each(values.data(), values.size());
   std::vector<Score> scores(beat.size());
@@ -34,52 +35,33 @@ std::vector<Score> beat_scores(const std::vector<float>& beat, const std::vector
   return scores;
 }
 
-// The probability of each period in each row, times that of music.
-std::vector<float> period_probabilities(const Logits& logits, const Kernels& kernels) {
-  std::vector<float> odds = logits.local_period;
-  kernels.exp_each(odds.data(), odds.size());
-  for (Index row = 0; row < size_of(odds) / kPeriods; ++row) {
-    float* const first = &odds[row * kPeriods];
-    double whole = 0;
-    for (int p = 0; p < kPeriods; ++p) whole += first[p];
-    const double music = probability(clamped_at(logits.music, row * kTempoStep + kTempoStep / 2));
-    const auto scale = static_cast<float>(music / whole);
-    for (int p = 0; p < kPeriods; ++p) first[p] *= scale;
-  }
-  return odds;
-}
-
-// An interval pays, for each of its frames, by how much less likely its period is than the
-// likeliest nearby, and by how far it is from the tempi that people tap.
-std::vector<Score> interval_scores(const std::vector<float>& probabilities, const Tuning& tuning,
-                                   const Kernels& kernels) {
-  const Index rows = size_of(probabilities) / kPeriods;
-  const Index reach = nearest(tuning.tempo_reach * kFrameRate / kTempoStep);
-  std::vector<Score> scores(probabilities.size());
-  std::array<double, kPeriods> entered = {}, left = {};  // sums up to each end of the window
-  const auto add = [&](std::array<double, kPeriods>& sums, Index row) {
-    if (row < 0 || row >= rows) return;
-    for (int p = 0; p < kPeriods; ++p) sums[p] += probabilities[row * kPeriods + p];
-  };
-  for (Index row = 0; row < reach; ++row) add(entered, row);
-  for (Index row = 0; row < rows; ++row) {
-    add(entered, row + reach);
-    add(left, row - reach - 1);
-    std::array<float, kPeriods> density;  // for even steps in the logarithm of the period
-    for (int p = 0; p < kPeriods; ++p) {
-      density[p] = static_cast<float>((entered[p] - left[p]) * (kShortestPeriod + p) + 1e-9);
-    }
-    const float most = *std::max_element(density.begin(), density.end());
-    for (float& value : density) value = value / most + static_cast<float>(tuning.tempo_floor);
-    kernels.log_each(density.data(), kPeriods);
-    for (int p = 0; p < kPeriods; ++p) {
-      const double period = kShortestPeriod + p;
-      const double distance = period / kUsualPeriod + kUsualPeriod / period - 2;  // about ln² of it
-      const double per_frame = tuning.tempo_weight * density[p] - tuning.tempo_prior * distance;
-      scores[row * kPeriods + p] = static_cast<Score>(kScoreUnit * period * per_frame);
-    }
+// An interval pays for each frame by how far it is from the tempi that people tap. A fast one pays
+// more, since the network has learnt from much music that is counted fast.
+PeriodScores interval_scores(const Tuning& tuning) {
+  PeriodScores scores;
+  for (int p = 0; p < kPeriods; ++p) {
+    const double period = kShortestPeriod + p, bpm = 60 * kFrameRate / period;
+    const double distance = log_distance(period, kUsualPeriod);
+    const double haste = std::clamp((bpm - kBriskBpm) / (kFastBpm - kBriskBpm), 0.0, 1.0);
+    scores[p] = -score_of(tuning.tempo_prior * period * distance + tuning.fast_cost * haste);
   }
   return scores;
+}
+
+// The probability of each period, over all the rows that are music.
+std::vector<double> period_probabilities(const Logits& logits, const Kernels& kernels) {
+  std::vector<float> odds = logits.local_period;
+  kernels.exp_each(odds.data(), odds.size());
+  std::vector<double> sums(kPeriods);
+  for (Index row = 0; row < size_of(odds) / kPeriods; ++row) {
+    const float* const first = &odds[row * kPeriods];
+    const double music = probability(clamped_at(logits.music, row * kTempoStep + kTempoStep / 2));
+    const double scale = music / std::accumulate(first, first + kPeriods, 0.0);
+    for (int p = 0; p < kPeriods; ++p) sums[p] += first[p] * scale;
+  }
+  const double whole = std::accumulate(sums.begin(), sums.end(), 0.0);
+  for (double& share : sums) share /= whole;
+  return sums;
 }
 
 }  // namespace
@@ -91,16 +73,9 @@ Observations::Observations(const Evidence& evidence, const Tuning& numbers, cons
       start(-evidence.spectra.origin),
       end(evidence.duration - evidence.spectra.origin),
       beat(probabilities(logits.beat, kernels)),
-      period(kPeriods) {
-  const std::vector<float> periods = period_probabilities(logits, kernels);
-  for (std::size_t at = 0; at < periods.size(); at += kPeriods) {
-    for (int p = 0; p < kPeriods; ++p) period[p] += periods[at + p];
-  }
-  const double whole = total(period, [](double share) { return share; });
-  for (double& share : period) share /= whole;
-  scores = {beat_scores(beat, probabilities(logits.downbeat, kernels), tuning, kernels),
-            interval_scores(periods, tuning, kernels)};
-}
+      period(period_probabilities(logits, kernels)),
+      scores{beat_scores(beat, probabilities(logits.downbeat, kernels), tuning, kernels),
+             interval_scores(tuning)} {}
 
 Beat Observations::beat_near(Index frame) const {
   double mass = 0, moment = 0;
@@ -109,7 +84,7 @@ Beat Observations::beat_near(Index frame) const {
     mass += value, moment += step * value;
   }
   return {attacks.snap((static_cast<double>(frame) + moment / mass) / kFrameRate),
-          square(peak(frame)) + tuning.least_weight};
+          square(peak(frame)) + kLeastWeight};
 }
 
 double Observations::peak(Index frame) const {
@@ -128,7 +103,7 @@ double Observations::probability_of(double bpm) const {
 
 std::vector<Span> find_music(const Logits& logits, const Tuning& tuning) {
   // With two states, Viterbi's algorithm needs only the lead of the one over the other.
-  const double cost = tuning.music_switch_cost;
+  const double cost = kMusicSwitchCost;
   const auto logit_at = [&](Index t) { return logits.music[t] + tuning.music_bias; };
   std::vector<double> leads;
   for (Index t = 0; t < size_of(logits.music); ++t) {

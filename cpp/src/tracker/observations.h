@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "attacks.h"
@@ -12,14 +13,12 @@
 
 namespace stem::tracker {
 
+using PeriodScores = std::array<Score, kPeriods>;
+
 // The terms of a path's score, other than its changes of period.
 struct BeatScores {
-  std::vector<Score> beat;      // for a beat on each frame
-  std::vector<Score> interval;  // for each kTempoStep frames: for an interval of each period
-
-  const Score* intervals_from(Index frame) const {
-    return &interval[frame / kTempoStep * kPeriods];
-  }
+  std::vector<Score> beat;  // for a beat on each frame
+  PeriodScores interval;    // for an interval of each period
 };
 
 inline Index frame_of(double time) { return nearest(time * kFrameRate); }

@@ -12,7 +12,7 @@ from .augment import varied
 from .clips import Clip, Corpus, Floats, Times, bar_lengths
 
 BEAT_WIDTH = 1.2  # frames: the deviation of the Gaussian that marks a beat
-REBARRED = ("charts", "beatles", "gtzan", "modules", "arrangements")
+REBARRED = ("charts", "games", "styles", "beatles", "gtzan", "modules", "arrangements")
 REBARRED_SHARE = 0.09
 
 

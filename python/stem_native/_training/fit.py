@@ -53,8 +53,7 @@ def fit(
         for name, part in parts.items():
             part.load_state_dict(saved[name])
     for step in range(done + 1, plan.steps + 1):
-        if step > (1 - plan.rounded) * plan.steps:
-            model.round_to_bytes()
+        model.round_to_bytes(step > (1 - plan.rounded) * plan.steps)
         torch.default_generator.manual_seed(step)
         with torch.autocast("cpu", enabled=HAS_BFLOAT16):
             total = loss(model, np.random.default_rng(step))

@@ -39,10 +39,10 @@ class Network(nn.Module):
             sequences.append(result + sequences[addend] if addend else result)
         return [sequences[number].float() for number in self.outputs]
 
-    def round_to_bytes(self) -> None:
-        """From now on, compute with the weights and activations that the core will have."""
+    def round_to_bytes(self, is_rounded: bool = True) -> None:
+        """Whether to compute with the weights and activations that the core will have."""
         for convolution in self.convolutions:
-            convolution.is_rounded = True
+            convolution.is_rounded = is_rounded
 
     def exported(self) -> _weights.Network:
         layers = [convolution.layer for convolution in self.convolutions]

@@ -5,15 +5,15 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from scipy.special import logsumexp
 
 from stem_native import TrackerSettings
+from stem_native.methods.tracker import _constants
 from stem_native.reference.tracker._bars import BarSteps, find_bars
 from stem_native.reference.tracker._beat_path import find_beats
 from stem_native.reference.tracker._network import Logits, model_of
 from stem_native.reference.tracker._observations import BeatScores, find_music
 
-UNIT, FRAMES, PERIODS = 1024, 44, (8, 9, 10, 17)
+UNIT, FRAMES, PERIODS = 1024, 36, (8, 9, 11, 17)
 
 
 def model_with(**numbers):
@@ -29,32 +29,32 @@ def beat_paths(beats):
 
 
 def change_cost(before, after):
-    step = 100 * (max(abs(after - before) - 0.5, 0) / min(before, after)) ** 2
-    return round(UNIT * min(step, 4))
+    """Between two intervals, each of which is a period and whether the tempo is free."""
+    (a, a_is_free), (b, b_is_free) = before, after
+    if a_is_free or b_is_free:
+        return 2 * UNIT * (a_is_free != b_is_free)
+    return round(UNIT * 12 * max(abs(a - b) - 0.9, 0) / min(a, b)) if abs(a - b) <= 3 else np.inf
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_beats(seed):
     rng = np.random.default_rng(seed)
-    beat, interval = rng.integers(-4 * UNIT, 2 * UNIT, FRAMES), np.full((3, 96), -(1 << 22))
-    interval[:, np.subtract(PERIODS, 8)] = rng.integers(-UNIT, 0, (3, len(PERIODS)))
-    beat[30:] += 3 * UNIT  # so that no path gains by starting after them all
+    beat, interval = rng.integers(-4 * UNIT, 2 * UNIT, FRAMES), np.full(96, -(1 << 22))
+    interval[np.subtract(PERIODS, 8)] = rng.integers(-UNIT, 0, len(PERIODS))
 
-    def score(path):
-        periods = np.diff(path)
-        # The interval before the first beat may have any period that reaches past the start.
-        opening = min(change_cost(p, periods[0]) for p in range(max(path[0] + 1, 8), 104))
-        changes = sum(change_cost(*pair) for pair in pairwise(periods))
-        terms = beat[path[:-1]] + interval[np.array(path[:-1]) // 16, periods - 8]
-        return terms.sum() - changes - opening
+    def score(path, frees):
+        intervals = [(b - a, free) for (a, b), free in zip(pairwise(path), frees, strict=True)]
+        terms = sum(interval[p - 8] - free * round(UNIT * 5 * p / 50) for p, free in intervals)
+        return beat[path[1:-1]].sum() + terms - sum(change_cost(*x) for x in pairwise(intervals))
 
-    paths = [path for first in range(FRAMES) for path in beat_paths([first])]
-    scores = np.array([*map(score, paths)])
-    model = model_with(step_cost=100, jump_cost=4, temperature=1)
+    # Each starts with a beat before the first frame, and ends with one after the last.
+    paths = [x for p in PERIODS for first in range(p) for x in beat_paths([first - p, first])]
+    scores = [max(score(x, frees) for frees in product((0, 1), repeat=len(x) - 1)) for x in paths]
+    model = model_with(step_cost=12, rubato_cost=5, rubato_switch_cost=2)
     found = find_beats(BeatScores(beat, interval), [range(FRAMES)], model)
-    assert found.frames == paths[scores.argmax()][:-1]
-    exact = np.array([logsumexp(scores[[t in p for p in paths]] / UNIT) for t in range(FRAMES)])
-    assert np.corrcoef(found.posterior, exact)[0, 1] > 0.95  # the sums of logs are approximate
+    assert found.frames == paths[np.argmax(scores)][1:-1]
+    best = [max(s for s, x in zip(scores, paths, strict=True) if t in x) for t in range(FRAMES)]
+    assert found.posterior.tolist() == best
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -75,23 +75,24 @@ def test_the_bars(seed):
         terms = sum(of_length[i, n] + downbeat[i] * (beat == 0) for i, (beat, n) in enumerate(path))
         return terms - sum(change[i] for i in range(1, count) if path[i][1] != path[i - 1][1])
 
-    found = find_bars(BarSteps(downbeat, of_length, change, np.full(count, 1 << 29)), lengths, 1)
+    found = find_bars(BarSteps(downbeat, of_length, change, np.full(count, 1 << 29)), lengths)
     assert tuple(found.places) == max(paths, key=score)
-    weights = {path: np.exp(score(path) / UNIT) for path in paths}
-    exact = [
-        sum(w for path, w in weights.items() if path[i][0] == place.beat) / sum(weights.values())
-        for i, place in enumerate(found.places)
-    ]
-    assert found.posterior == pytest.approx(exact, abs=0.15)
+    for i, place in enumerate(found.places):
+        best = {}  # the odds of the best path through each state, at the posteriors' temperature
+        for path in paths:
+            best[path[i]] = max(best.get(path[i], 0), np.exp(score(path) / UNIT / 1.5))
+        share = sum(odds for (beat, _), odds in best.items() if beat == place.beat)
+        assert found.posterior[i] == pytest.approx(share / sum(best.values()), abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_music(seed):
+def test_the_music(seed, monkeypatch):
+    monkeypatch.setattr(_constants, "MUSIC_SWITCH_COST", 0.7)
     logits = np.random.default_rng(seed).uniform(-1, 1, 12).astype(np.float32)
     logits[[0, -1]] = np.abs(logits[[0, -1]])  # or they would be trimmed away afterwards
     best = max(
         product((0, 1), repeat=12), key=lambda s: logits @ s - 0.7 * np.abs(np.diff(s)).sum()
     )
-    model = model_with(music_bias=0, music_switch_cost=0.7)
+    model = model_with(music_bias=0)
     found = find_music(Logits(None, None, logits, None, np.ones(12, bool)), model)
     assert [frame for run in found for frame in run] == np.flatnonzero(best).tolist()

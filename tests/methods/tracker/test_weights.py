@@ -65,7 +65,7 @@ def test_a_stored_file_of_version_1_and_another_shape_still_works():
         (BUILT_IN[:5000], "cut short"),
         (BUILT_IN[:-9] + bytes([BUILT_IN[-9] ^ 1]) + BUILT_IN[-8:], "checksum"),
         (BUILT_IN[:8] + b"\2" + BUILT_IN[9:], "version 2"),
-        (sealed(BUILT_IN[20:].replace(b"jump_cost", b"jump_cast")), "no jump_cost"),
+        (sealed(BUILT_IN[20:].replace(b"step_cost", b"step_cast")), "no step_cost"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -7,16 +7,25 @@ SHORTEST_SECONDS = 0.75
 
 # The hidden Markov models. Their scores are whole numbers, in this many parts of a log probability.
 SCORE_UNIT = 1024
-STEP_REACH = 6  # frames: a larger change of period is a jump
+TEMPERATURE = 1.5  # of their posteriors
+STEP_REACH = 3  # frames: a held period changes by no more
+FREE_STEP = 0.9  # frames of a change that cost nothing: a steady tempo alternates between periods
 MEAN_REACH = 50  # frames to each side of the mean that a beat's activation is set against
 DOWNBEAT_GAIN = 0.25  # by which a downbeat counts for more than another beat
+BEAT_FLOOR = 0.05  # is added to the probabilities of a beat and of none, which limits their odds
 USUAL_PERIOD = 26.0  # frames: 115 BPM
+BRISK_BPM = 150.0  # from here the cost of a fast beat grows
+FAST_BPM = 200.0
 WINDOW = 8192  # frames that are decoded at once
 LOOK_AHEAD = 2048  # frames at the end of a window that are decoded again with the next
 MOST_MUSIC = 4.0  # the limits of a frame's logit of music
 LEAST_MUSIC = -1.0
+MUSIC_SWITCH_COST = 150.0  # so three seconds of silence are a pause, and over six are a gap
 
-# Fitting a line.
+# Fitting a line. A clear beat that is on it gains 1.
+LEAST_WEIGHT = 0.08  # of a beat, beside the square of its probability
+LEAST_GAIN = 20.0  # of a line that does not cover the whole recording
+SEGMENT_PRICE = 4.0  # that a line saves by reaching an end or another line
 WHOLE_SPAN = 0.3  # how near a span must be to a whole number of periods
 ENOUGH_SPANS = 0.4  # as a share of the weight
 FIT_REACH = 0.04
@@ -32,6 +41,10 @@ UNCLEAR_WEIGHT = 0.25  # a line may run over beats that weigh less, to reach the
 DEEPEST_LOSS = 40.0  # a line does not resume after losing more than this many clear beats
 LONGEST_INTERVAL = 2.2  # a longer one is a gap in the music
 
+# Beats to each side over which the evidence for beats, and for bars, is averaged.
+NEAR_BEATS = 3
+NEAR_BARS = 8
+
 # Loops.
 LONGEST_LOOP = 40.0
 LOOP_SLACK = 0.016  # by which the attacks, or a whole tempo, may miss the loop's ends
@@ -39,7 +52,16 @@ LOOP_SCATTERS = 3.0  # and how many times the attacks' own scatter more
 
 # Corrections.
 CLICK_REACH = 0.07
+CLICK_LEEWAY = 0.04  # by which a line may miss a click further
+CLICK_ERROR = 0.025  # that is usual
 CLICK_SCORE = 200.0  # more than any path could lose by passing through a click
+TEMPO_PULL = 15.0  # towards a tempo that was asked for
+EVEN_RATIO = 1.12  # within which two intervals are alike
+MUCH_SURER = 0.3  # in the probability of the beats nearby
+MOVED_SCORE = 1.2  # of a beat in its new place
+MOVED_LEAD = 2.0  # of the downbeats in their new place
+BIAS_BARS = 2  # to each side of a click
+OTHER_LENGTH = -4.0  # for each beat of a bar that has not the length asked for
 
 # Live beats.
 LIVE_STEP_REACH = 4

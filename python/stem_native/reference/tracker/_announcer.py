@@ -2,12 +2,13 @@
 
 import math
 
+from ..._metrical_levels import ratio
 from ...methods._listening import Beat as Announced
 from ...methods.tracker import _constants as constants
 from ...methods.tracker import _shape as shape
 from ...methods.tracker._weights import Model
 from .._numerics.tables import cos_pi, sin_pi
-from ._arithmetic import probability, ratio
+from ._arithmetic import probability
 from ._bars import Place
 from ._line import Beat, fit_line
 from ._pulse_filter import PulseFilter

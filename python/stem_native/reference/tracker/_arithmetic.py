@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...methods.tracker._constants import SCORE_UNIT
+from ...methods.tracker._constants import SCORE_UNIT, TEMPERATURE
 from ...methods.tracker._shape import FRAME_RATE
 
 Doubles = NDArray[np.float64]
@@ -27,8 +27,9 @@ def nearest(x: float) -> int:
     return math.floor(x + 0.5)
 
 
-def ratio(a: float, b: float) -> float:
-    return max(a / b, b / a)
+def log_distance(a: Doubles, b: float) -> Doubles:
+    """Nearly the square of the log of their ratio."""
+    return a / b + b / a - 2
 
 
 def exponential(x: float) -> float:
@@ -81,17 +82,7 @@ def score_of(log_probability: ArrayLike) -> Scores:
     return np.floor(np.asarray(log_probability, np.float64) * SCORE_UNIT + 0.5).astype(np.int64)
 
 
-def log_add(a: Scores, b: Scores, overlap: int) -> Scores:
-    """The log of a sum of probabilities, nearly. With an `overlap` of 0, the larger of the two."""
-    sums: Scores = np.maximum(a, b) + np.maximum(overlap - (np.abs(a - b) >> 2), 0)
-    return sums
-
-
-def overlap_at(temperature: float) -> int:
-    return int(score_of(0.625 * temperature))
-
-
-def share_of(scores: Scores, chosen: Iterable[bool], temperature: float) -> float:
+def share_of(scores: Scores, chosen: Iterable[bool]) -> float:
     """The probability of the chosen ones, out of all."""
-    odds = [exponential(x / (temperature * SCORE_UNIT)) for x in (scores - scores.max()).tolist()]
+    odds = [exponential(x / (TEMPERATURE * SCORE_UNIT)) for x in (scores - scores.max()).tolist()]
     return total(x for x, is_chosen in zip(odds, chosen, strict=True) if is_chosen) / total(odds)

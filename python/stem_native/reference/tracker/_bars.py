@@ -11,8 +11,6 @@ from ._arithmetic import (
     Scores,
     clamped_at,
     frame_of,
-    log_add,
-    overlap_at,
     probability,
     score_of,
     share_of,
@@ -44,41 +42,29 @@ class Bars(NamedTuple):
     posterior: list[float]  # of each beat's place, whatever the bar's length
 
 
-def find_bars(steps: BarSteps, lengths: list[int], temperature: float) -> Bars:
+def find_bars(steps: BarSteps, lengths: list[int]) -> Bars:
     states = [Place(beat, length) for length in lengths for beat in range(length)]
     beat, length = np.transpose(states)
-    is_first, is_last, every = beat == 0, beat == length - 1, np.arange(len(states))
-    before, after = every - beat + (beat - 1) % length, every - beat + (beat + 1) % length
-    observed = steps.length[:, length] + np.outer(steps.downbeat, is_first)
+    every, beats = np.arange(len(states)), range(len(steps.downbeat))
+    goes_on = (every - beat + (beat + 1) % length)[:, None] == every
+    is_bar_line = np.outer(beat == length - 1, beat == 0)
+    observed = steps.length[:, length] + np.outer(steps.downbeat, beat == 0)
 
-    def moved(i: int, row: Scores, overlap: int, *, forward: bool) -> Scores:
-        """Across the step into beat i."""
-        leaves, enters, source = (
-            (is_last, is_first, before) if forward else (is_first, is_last, after)
-        )
-        restart = row.max() - steps.restart_cost[i]
-        change = max(restart, row[leaves].max() - steps.change_cost[i])
-        return log_add(row[source], np.where(enters, change, restart), overlap)
+    def costs(i: int) -> Scores:
+        """From each state to each, on the step into beat i."""
+        change = np.where(is_bar_line, steps.change_cost[i], -IMPOSSIBLE)
+        return np.where(goes_on, 0, np.minimum(change, steps.restart_cost[i]))
 
-    def forward(overlap: int) -> Scores:
-        table: Scores = observed.copy()
-        for i in range(1, len(table)):
-            table[i] += moved(i, table[i - 1], overlap, forward=True)
-        return table
-
-    table = forward(0)
-    path = [int(table[-1].argmax())]
-    for i in range(len(table) - 1, 0, -1):
-        change = np.where(is_last & is_first[path[-1]], steps.change_cost[i], -IMPOSSIBLE)
-        costs = np.minimum(change, steps.restart_cost[i]) * (after != path[-1])
-        path.append(int((table[i - 1] - costs).argmax()))
+    forward, backward = observed.copy(), np.zeros_like(observed)
+    for i in beats[1:]:
+        forward[i] += (forward[i - 1, :, None] - costs(i)).max(axis=0)
+    path = [forward[-1].argmax()]
+    for i in beats[:0:-1]:
+        backward[i - 1] = (backward[i] + observed[i] - costs(i)).max(axis=1)
+        path.append((forward[i - 1] - costs(i)[:, path[-1]]).argmax())
     places = [states[state] for state in reversed(path)]
-
-    backward, overlap = np.zeros_like(table), overlap_at(temperature)
-    for i in range(len(table) - 1, 0, -1):
-        backward[i - 1] = moved(i, backward[i] + observed[i], overlap, forward=False)
-    rows = zip(forward(overlap) + backward, places, strict=True)
-    return Bars(places, [share_of(row, beat == place.beat, temperature) for row, place in rows])
+    rows = zip(forward + backward, places, strict=True)
+    return Bars(places, [share_of(row, beat == place.beat) for row, place in rows])
 
 
 def observe_bars(track: Track, observed: Observations) -> tuple[BarSteps, list[float]]:
@@ -91,15 +77,13 @@ def observe_bars(track: Track, observed: Observations) -> tuple[BarSteps, list[f
         model["frame_downbeat_weight"] * np.clip(of_frames, -WORST_LOGIT, WORST_LOGIT)
         + model["bar_downbeat_weight"]
         * logits[:, shape.DOWNBEAT_ROW].clip(-WORST_LOGIT, WORST_LOGIT)
-        + model["downbeat_bonus"]
     )
     downbeat[0] += track.is_loop * score_of(2 * WORST_LOGIT)
     lengths = logits[
         :, np.arange(LONGEST_BAR + 1).clip(shape.FIRST_LENGTH_ROW, shape.LAST_LENGTH_ROW)
     ]
     against = np.maximum(lengths - lengths.max(axis=1, keepdims=True), -WORST_LOGIT)
-    factor = model["steady_metre_factor"] if track.is_steady else 1
-    change = score_of(np.full(len(beats), model["metre_change_cost"] * factor))
+    change = score_of(np.full(len(beats), model["metre_change_cost"]))
     restart = [
         0 if track.follows_gap(i) else change[i] // 2 if track.is_cut_at(i) else -IMPOSSIBLE
         for i in beats

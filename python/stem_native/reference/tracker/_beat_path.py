@@ -1,111 +1,96 @@
 """The hidden Markov model of the beats: `cpp/src/tracker/beat_path.h`.
 
-A state is a period and a phase. The period changes only on a beat, so the tables hold just the
-states in which a beat falls: they are (frame, period).
+On each beat a path is in one of 97 states: it holds one of the 96 periods, or its tempo is free. It
+arrives there by one of 192 intervals: each period while held, and then each period while free.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.tracker._constants import LOOK_AHEAD, STEP_REACH, WINDOW
+from ...methods.tracker._constants import FREE_STEP, LOOK_AHEAD, STEP_REACH, WINDOW
+from ...methods.tracker._shape import FRAME_RATE
 from ...methods.tracker._weights import Model
-from ._arithmetic import IMPOSSIBLE, Scores, log_add, overlap_at, score_of
+from ._arithmetic import IMPOSSIBLE, Scores, score_of
 from ._observations import PERIODS, BeatScores
 
-EVERY, LONGEST = np.arange(len(PERIODS)), int(PERIODS[-1])
-STEPS = np.arange(-STEP_REACH, STEP_REACH + 1)[:, None]
+FREE, LONGEST = len(PERIODS), int(PERIODS[-1])
+# The length of each interval, and the state in which it leaves its beat.
+LENGTHS, STATES = np.tile(PERIODS, 2), np.minimum(np.arange(2 * FREE), FREE)
 
 
 class BeatPath(NamedTuple):
     frames: list[int]  # of the best path
-    posterior: Scores  # of a beat on each frame
+    posterior: Scores  # the score of the best path with a beat on each frame
+
+
+class Step(NamedTuple):
+    frame: int
+    state: int
 
 
 def find_beats(scores: BeatScores, music: list[range], model: Model) -> BeatPath:
-    path = BeatPath([], np.zeros(len(scores.beat), np.int64))
+    """Long music is decoded in windows, each of which starts on a beat of the last."""
+    trellis, path = Trellis(scores, model), BeatPath([], np.zeros(len(scores.beat), np.int64))
     for stretch in music:
-        first, arrival = stretch.start, None
-        while first < stretch.stop:
-            window = range(first, min(first + WINDOW, stretch.stop))
-            trellis = Trellis(scores, window, arrival, model)
-            posterior, frames = trellis.posterior(), trellis.best_path()
-            shift = 0 if arrival is None else path.posterior[first] - posterior[0]
-            path.posterior[first : window.stop] = posterior + shift
-            sure = stretch.stop if window.stop == stretch.stop else window.stop - LOOK_AHEAD
-            path.frames.extend(frame for frame in frames if frame < sure)
-            first = next((frame for frame in frames if frame >= sure), stretch.stop)
-            arrival = first - path.frames[-1]
+        first, last = stretch.start, None
+        while True:
+            end = min(first + WINDOW, stretch.stop)
+            steps, posterior = trellis.decode(scores.beat[first:end], last)
+            shift = path.posterior[first] - posterior[0] if last else 0
+            path.posterior[first:end] = posterior + shift
+            sure = [s for s in steps if end == stretch.stop or s.frame < WINDOW - LOOK_AHEAD]
+            path.frames.extend(first + step.frame for step in sure)
+            if sure == steps:
+                break
+            onward = steps[len(sure)].frame
+            first, last = first + onward, Step(sure[-1].frame - onward, sure[-1].state)
     return path
 
 
 class Trellis:
-    """With an `arrival`, the window starts on a beat that ends an interval of that period."""
+    """Its tables are (frame, state), with LONGEST rows before the first frame."""
 
-    def __init__(
-        self, scores: BeatScores, window: range, arrival: int | None, model: Model
-    ) -> None:
-        self._scores, self._window, self._arrival = scores, window, arrival
-        # A steady tempo alternates between two whole periods, so half a frame is free.
-        change = np.maximum(np.abs(STEPS) - 0.5, 0) / np.minimum(PERIODS, PERIODS + STEPS)
-        self._step_costs = score_of(model["step_cost"] * change * change)
-        self._jump_cost, self._overlap = (
-            score_of(model["jump_cost"]),
-            overlap_at(model["temperature"]),
-        )
+    def __init__(self, scores: BeatScores, model: Model) -> None:
+        rubato = score_of(model["rubato_cost"] * PERIODS / FRAME_RATE)
+        self._intervals = np.concatenate([scores.interval, scores.interval - rubato])
+        steps = np.abs(np.subtract.outer(PERIODS, PERIODS))
+        change = np.maximum(steps - FREE_STEP, 0) / np.minimum.outer(PERIODS, PERIODS)
+        costs = np.full((FREE + 1, FREE + 1), score_of(model["rubato_switch_cost"]))
+        costs[:FREE, :FREE] = score_of(model["step_cost"] * change)
+        costs[:FREE, :FREE][steps > STEP_REACH], costs[FREE, FREE] = -2 * IMPOSSIBLE, 0
+        self._costs = costs[:, STATES]  # of each state, after each interval
 
-    def best_path(self) -> list[int]:
-        """Viterbi's algorithm: the forward pass with a maximum in place of each sum, and back."""
-        table, frames = self._forward(0), []
-        outlasts = np.arange(LONGEST, 0, -1)[:, None] <= PERIODS
-        endings = np.where(outlasts, table[-LONGEST:], 2 * IMPOSSIBLE)
-        endings[: -len(self._window)] = 2 * IMPOSSIBLE
-        row, period = np.unravel_index(endings.argmax(), endings.shape)
-        row += len(table) - LONGEST
-        while row >= LONGEST:
-            frames.append(self._window[row - LONGEST])
-            arrivals = table[row - PERIODS, EVERY]
-            way = self._ways(arrivals)[:, period].argmax()
-            period = period + STEPS[way - 1, 0] if way else arrivals.argmax()
-            row -= PERIODS[period]
-        return frames[::-1]
+    def decode(self, beat: Scores, last: Step | None) -> tuple[list[Step], Scores]:
+        """With a `last` beat before the first frame, that frame is a beat too."""
+        forward = self._table(beat, last)
+        backward = self._table(beat[::-1], None)  # the model is the same in reverse
+        onward = (self._arrivals(backward, frame) for frame in reversed(range(len(beat))))
+        posterior = [(a[STATES] + b).max() for a, b in zip(forward[LONGEST:], onward, strict=True)]
+        return self._trace_back(forward, len(beat)), np.array(posterior)
 
-    def posterior(self) -> Scores:
-        """The forward-backward algorithm."""
-        both = self._forward(self._overlap)[LONGEST:]
-        table = np.zeros((len(both) + LONGEST, len(PERIODS)), np.int64)
-        for row, frame in reversed([*enumerate(self._window)]):
-            onward = table[row + PERIODS, EVERY]
-            both[row] += onward
-            table[row] = self._step(
-                onward + self._scores.intervals_from(frame), frame, self._overlap
-            )
-        while both.shape[1] > 3:
-            fast, slow = np.hsplit(both, 2)
-            both = log_add(fast, slow, self._overlap)
-        return log_add(log_add(both[:, 0], both[:, 1], self._overlap), both[:, 2], self._overlap)
-
-    def _forward(self, overlap: int) -> Scores:
-        """The score of the paths that leave a beat with each period. LONGEST rows come before."""
-        table = np.zeros((LONGEST + len(self._window), len(PERIODS)), np.int64)
-        if self._arrival:
-            table[:] = IMPOSSIBLE
-            table[LONGEST - self._arrival, self._arrival - PERIODS[0]] = 0
-        for row, frame in enumerate(self._window, LONGEST):
-            leaving = self._step(table[row - PERIODS, EVERY], frame, overlap)
-            table[row] = leaving + self._scores.intervals_from(frame)
+    def _table(self, beat: Scores, last: Step | None) -> Scores:
+        """Viterbi's algorithm: the score of the best path that leaves a beat in each state."""
+        table = np.full((LONGEST + len(beat), FREE + 1), IMPOSSIBLE if last else 0, np.int64)
+        if last:
+            table[LONGEST + last.frame, last.state] = 0
+        for frame, score in enumerate(beat):
+            ways = self._arrivals(table, frame) - self._costs
+            table[LONGEST + frame] = ways.max(axis=1) + score
         return table
 
-    def _step(self, scores: Scores, frame: int, overlap: int) -> Scores:
-        """Through a beat on this frame."""
-        sums, *others = self._ways(scores)
-        for way in others:
-            sums = log_add(sums, way, overlap)
-        result: Scores = sums + self._scores.beat[frame]
-        return result
+    def _arrivals(self, table: Scores, frame: int) -> Scores:
+        scores: Scores = table[LONGEST + frame - LENGTHS, STATES] + self._intervals
+        return scores
 
-    def _ways(self, scores: Scores) -> Scores:
-        """To each period: by a jump from the best of all, and by a step from each neighbour."""
-        padded = np.concatenate([[IMPOSSIBLE] * STEP_REACH, scores, [IMPOSSIBLE] * STEP_REACH])
-        steps = padded[STEP_REACH + STEPS + EVERY] - self._step_costs
-        return np.vstack([np.full_like(scores, scores.max() - self._jump_cost), steps])
+    def _trace_back(self, table: Scores, frames: int) -> list[Step]:
+        lasts = np.arange(max(frames - LONGEST, 0), frames)[:, None]
+        endings = table[LONGEST + lasts, STATES] + self._intervals
+        endings[lasts + LENGTHS < frames] = 4 * IMPOSSIBLE  # the last interval outlasts the music
+        row, interval = np.unravel_index(endings.argmax(), endings.shape)
+        frame, steps = int(lasts[row, 0]), []
+        while frame >= 0:
+            steps.append(Step(frame, int(STATES[interval])))
+            interval = (self._arrivals(table, frame) - self._costs[STATES[interval]]).argmax()
+            frame -= int(LENGTHS[interval])
+        return steps[::-1]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...methods.tracker._constants import NEAR_BARS, NEAR_BEATS
 from ._arithmetic import (
     clamped_at,
     frame_of,
@@ -15,26 +16,27 @@ from ._arithmetic import (
     share_of,
     total,
 )
-from ._bars import Bars, commonest_length
+from ._bars import Bars, BarSteps, commonest_length
 from ._beat_path import BeatPath
 from ._observations import Observations
 from ._track import Track
 
-NEAR_BEATS, NEAR_BARS, SAME_BEAT, SHORTEST_CALM = 3, 8, 3, 2
+SAME_BEAT, SHORTEST_CALM = 3, 2
 
 
 class Decoding(NamedTuple):
     track: Track
     path: BeatPath
     bars: Bars
+    steps: BarSteps
     right: list[float]
 
 
 def certainty_of(found: Decoding, observed: Observations) -> dict[str, Any]:
     """The confidences and the doubtful stretches, under the names of `Analysis`."""
-    (track, _, (places, of_bars), right), numbers = found, observed.model.numbers
+    (track, _, (places, of_bars), _, right), numbers = found, observed.model.numbers
     frames, beats = [*map(frame_of, track.beats)], range(len(track.beats))
-    posteriors = [_beat_posterior(found, i, observed.model["temperature"]) for i in beats]
+    posteriors = [_beat_posterior(found, i) for i in beats]
     peaks, exact = [*map(observed.peak, frames)], [track.segment_at(i).exact for i in beats]
     chances = (probability(clamped_at(observed.downbeat_logits, frame)) for frame in frames)
     downbeats = [1 - x if place.beat else x for x, place in zip(chances, places, strict=True)]
@@ -75,12 +77,12 @@ def certainty_of(found: Decoding, observed: Observations) -> dict[str, Any]:
     }
 
 
-def _beat_posterior(found: Decoding, beat: int, temperature: float) -> float:
+def _beat_posterior(found: Decoding, beat: int) -> float:
     """The share of the posterior, from half way to each neighbour, that lies on this beat."""
     posterior, half = found.path.posterior, frame_of(found.track.segment_at(beat).line.period / 2)
     frame = min(max(frame_of(found.track.beats[beat]), 0), len(posterior) - 1)
     cell = np.arange(max(frame - half, 0), min(frame + half + 1, len(posterior)))
-    return share_of(posterior[cell], np.abs(cell - frame) <= SAME_BEAT, temperature)
+    return share_of(posterior[cell], np.abs(cell - frame) <= SAME_BEAT)
 
 
 def _logistic(coefficients: Sequence[float], features: Sequence[float]) -> float:

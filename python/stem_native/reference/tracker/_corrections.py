@@ -7,33 +7,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.tracker._constants import CLICK_REACH, CLICK_SCORE
+from ..._metrical_levels import ratio
+from ...methods.tracker import _constants as constants
+from ...methods.tracker._constants import CLICK_LEEWAY, CLICK_REACH
 from ...methods.tracker._shape import FRAME_RATE
-from ._arithmetic import IMPOSSIBLE, frame_of, ratio, score_of
-from ._bars import Bars, BarSteps, Place, find_bars
-from ._observations import PERIODS, BeatScores
+from ._arithmetic import IMPOSSIBLE, clamp, frame_of, local_means, log_distance, score_of, square
+from ._bars import BarSteps, Place
+from ._line import Beat
+from ._observations import PERIODS, BeatScores, Observations
+from ._track import Track
 
 FORBIDDEN = -(1 << 22)
-MOVED_SCORE, OTHER_LENGTH = 2, -4
-NEAR_CENTRE, FAR_SCORE = 1.2, -0.015
-EVEN, LEEWAY = 1.12, 0.03
 FRACTIONS = (1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4)
 
 
-class Band(NamedTuple):
+class Range(NamedTuple):
     low: float
     high: float
-    centre: float | None = None
+
+
+class Band(NamedTuple):
+    range: Range
+    centre: float
+    pull: float
 
 
 def confined(scores: BeatScores, band: Band) -> BeatScores:
-    shortest, longest = 60 * FRAME_RATE / band.high - 1, 60 * FRAME_RATE / band.low + 1
-    is_far = [ratio(bpm, band.centre or bpm) > NEAR_CENTRE for bpm in 60 * FRAME_RATE / PERIODS]
-    inside = score_of(np.multiply(is_far, FAR_SCORE) * PERIODS)
-    row = np.where((shortest < PERIODS) & (longest > PERIODS), inside, FORBIDDEN)
-    return BeatScores(
-        np.maximum(scores.beat, scores.beat >> 3), np.broadcast_to(row, scores.interval.shape)
-    )
+    shortest, longest = 60 * FRAME_RATE / band.range.high - 1, 60 * FRAME_RATE / band.range.low + 1
+    costs = score_of(band.pull * log_distance(60 * FRAME_RATE / PERIODS, band.centre))
+    is_inside = (shortest < PERIODS) & (longest > PERIODS)
+    intervals = np.where(is_inside, np.maximum(-costs, FORBIDDEN), FORBIDDEN)
+    return BeatScores(np.maximum(scores.beat, scores.beat >> 2), intervals)
 
 
 def nearest_beat(beats: list[float], time: float) -> int:
@@ -41,49 +45,51 @@ def nearest_beat(beats: list[float], time: float) -> int:
     return after - (after > 0 and time - beats[after - 1] < beats[after] - time)
 
 
-def meets(beats: list[float], click: float) -> bool:
-    return abs(beats[nearest_beat(beats, click)] - click) <= CLICK_REACH + LEEWAY
+def meets(track: Track, click: float) -> bool:
+    i = nearest_beat(track.beats, click)
+    return abs(track.beats[i] - click) <= CLICK_REACH + CLICK_LEEWAY * track.segment_at(i).exact
 
 
-def with_beats(scores: BeatScores, beats: list[float], clicks: list[float]) -> BeatScores:
-    scores, numbers = (
-        scores._replace(beat=scores.beat.copy()),
-        [nearest_beat(beats, c) for c in clicks],
-    )
+def with_beats(
+    scores: BeatScores, track: Track, clicks: list[float], observed: Observations
+) -> BeatScores:
+    scores = scores._replace(beat=scores.beat.copy())
+    numbers = [nearest_beat(track.beats, click) for click in clicks]
+    peaks = local_means([observed.peak(frame_of(t)) for t in track.beats], constants.NEAR_BEATS)
     for k, click in enumerate(clicks):
-        if not meets(beats, click):
-            _move_beats(scores, beats, _room_of(numbers, k, len(beats)), click)
-    away = np.abs(np.subtract.outer(np.arange(len(scores.beat)), [*map(frame_of, clicks)]))
-    scores.beat[away.min(axis=1) <= int(CLICK_REACH * FRAME_RATE)] += score_of(CLICK_SCORE)
+        if not meets(track, click):
+            room = _room_of(numbers, k, len(peaks))
+            room = range(room.start, min(room.stop, len(peaks) - 1))
+            _move_beats(scores, track.beats, peaks.tolist(), room, click)
+    reach = int(CLICK_REACH * FRAME_RATE)
+    for click in clicks:
+        for t in range(len(scores.beat))[
+            max(frame_of(click) - reach, 0) : frame_of(click) + reach + 1
+        ]:
+            bonus = score_of(constants.CLICK_SCORE - square((t - click * FRAME_RATE) / 2))
+            scores.beat[t] = min(scores.beat[t] + bonus, -FORBIDDEN // 4)
     return scores
 
 
+def pin_beats(beats: list[Beat], frames: list[int], clicks: list[float]) -> None:
+    times = [frame / FRAME_RATE for frame in frames]
+    for click in clicks:
+        time, weight = beats[i := nearest_beat(times, click)]
+        if abs(times[i] - click) <= CLICK_REACH + CLICK_LEEWAY:
+            is_clear = weight > constants.UNCLEAR_WEIGHT
+            reach = CLICK_REACH - 0.005 if is_clear else constants.CLICK_ERROR
+            beats[i] = Beat(clamp(time, click - reach, click + reach), 1)
+
+
 def prefer_length(steps: BarSteps, length: int) -> None:
-    steps.length[:] = score_of(OTHER_LENGTH)
+    steps.length[:] = score_of(constants.OTHER_LENGTH)
     steps.length[:, length] = 0
 
 
-def find_bars_with(
-    steps: BarSteps, lengths: list[int], temperature: float, downbeats: list[int]
-) -> Bars:
-    free = find_bars(steps, lengths, temperature)
-    if not downbeats:
-        return free
-    steps.downbeat[downbeats] = -IMPOSSIBLE // 4
-    bent = find_bars(steps, lengths, temperature)
+def require_downbeats(steps: BarSteps, places: list[Place], downbeats: list[int]) -> None:
     for k, click in enumerate(downbeats):
-        is_joined = (steps.restart_cost == -IMPOSSIBLE).tolist()
-        is_joined.pop(0)
-        is_joined.insert(
-            click, True
-        )  # now each says whether a beat is joined to the next towards the click
-        room = _run_around(click, _room_of(downbeats, k, len(free.places)), is_joined.__getitem__)
-        run = _regular_run(free.places, click, room)
-        if 3 * len(_regular_run(bent.places, click, room)) < len(run):
-            starts_bar = (np.array(run) - click) % free.places[click].bar_length == 0
-            steps.downbeat[run] = score_of(np.where(starts_bar, MOVED_SCORE, -MOVED_SCORE))
+        _move_downbeats(steps, places, _room_of(downbeats, k, len(places)), click)
     steps.downbeat[downbeats] = -IMPOSSIBLE // 4
-    return find_bars(steps, lengths, temperature)
 
 
 def _run_around(middle: int, room: range, holds: Callable[[int], bool]) -> range:
@@ -100,22 +106,37 @@ def _room_of(clicks: list[int], k: int, count: int) -> range:
     return range(first, (clicks[k] + clicks[k + 1] + 1) // 2 if k + 1 < len(clicks) else count)
 
 
-def _move_beats(scores: BeatScores, beats: list[float], room: range, click: float) -> None:
+def _move_beats(
+    scores: BeatScores, beats: list[float], peaks: list[float], room: range, click: float
+) -> None:
     def frame(time: float) -> int:
         return min(max(frame_of(time), 0), len(scores.beat) - 1)
 
+    def is_alike(i: int) -> bool:
+        is_even = ratio(intervals[i], intervals[here]) < constants.EVEN_RATIO
+        return is_even and peaks[i] < peaks[here] + constants.MUCH_SURER
+
     intervals = np.diff(beats).tolist()
     here = min(max(bisect_right(beats, click) - 1, 0), len(intervals) - 1)
-    room = range(room.start, min(room.stop, len(intervals)))
-    run = _run_around(here, room, lambda i: ratio(intervals[i], intervals[here]) < EVEN)
+    run = _run_around(here, room, is_alike)
     count = (click - beats[here]) / intervals[here]
     own = count - math.floor(count)
     fraction = next((x for x in FRACTIONS if abs(x - own) * intervals[here] <= CLICK_REACH), own)
     scores.beat[frame(beats[run.start] - CLICK_REACH) : frame(beats[run.stop] + CLICK_REACH)] = 0
     for time in (beats[i] + fraction * intervals[i] for i in run):
-        scores.beat[[frame(time - 0.01), frame(time + 0.01)]] = score_of(MOVED_SCORE)
+        scores.beat[[frame(time - 0.01), frame(time + 0.01)]] = score_of(constants.MOVED_SCORE)
 
 
-def _regular_run(places: list[Place], middle: int, room: range) -> range:
-    beat, length = places[middle]
-    return _run_around(middle, room, lambda i: places[i] == ((beat + i - middle) % length, length))
+def _move_downbeats(steps: BarSteps, places: list[Place], room: range, click: int) -> None:
+    def is_regular(i: int) -> bool:
+        is_joined = bool(steps.restart_cost[i + (i < click)] == -IMPOSSIBLE)
+        return is_joined and places[i] == ((beat + i - click) % length, length)
+
+    beat, length = places[click]
+    run = np.array(_run_around(click, room, is_regular))
+    signs = np.array([(places[i].beat == 0) - (places[i].beat == beat) for i in run])
+    reach = constants.BIAS_BARS * length
+    near = signs * ((click - reach <= run) & (run < click + reach))
+    if near.any():
+        lead = max(near @ steps.downbeat[run], 0) // np.abs(near).sum()
+        steps.downbeat[run] -= signs * (lead + score_of(constants.MOVED_LEAD))

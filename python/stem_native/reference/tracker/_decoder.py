@@ -8,23 +8,24 @@ from ..._analysis import Analysis
 from ..._corrections import Corrections
 from ..._errors import StemError
 from ..._metrical_levels import Preference
-from ...methods.tracker._constants import CLICK_REACH, SHORTEST_SECONDS
+from ...methods.tracker._constants import CLICK_LEEWAY, CLICK_REACH, SHORTEST_SECONDS
 from ...methods.tracker._settings import TrackerSettings
 from ...methods.tracker._shape import FRAME_RATE, LEAD_FRAMES
 from ...methods.tracker._warnings import warnings_for
 from ...methods.tracker._weights import Model
-from ._arithmetic import clamp, frame_of, mean
-from ._bars import commonest_length, observe_bars
+from ._arithmetic import frame_of, mean
+from ._bars import commonest_length, find_bars, observe_bars
 from ._beat_path import BeatPath, find_beats
 from ._confidence import Decoding, certainty_of
 from ._constraints import TRACKED, Constraints, constraints_for, double_tempo, is_outside
 from ._corrections import (
     Band,
     confined,
-    find_bars_with,
     meets,
     nearest_beat,
+    pin_beats,
     prefer_length,
+    require_downbeats,
     with_beats,
 )
 from ._grid import exact_segment, find_segments, played_segments
@@ -35,6 +36,7 @@ from ._result import result_of
 from ._track import Track, track_between
 
 FEWEST_BEATS, LIKELY_RIGHT = 3, 0.7
+HARDER_PULL, MOST_PULLS = 5, 4
 EDGE, UNHEARD = 0.03, 0.005
 
 
@@ -81,12 +83,14 @@ class Decoder:
     def decode(self, preference: Preference) -> dict[str, Any]:
         if not self._music:
             return {"reason": "no beat: it sounds like a held note, noise or speech"}
-        (first, own_band), corrections = self._unconstrained(), self._corrections
+        corrections = self._corrections
+        first, own_band = (None, None) if corrections.bpm else self._unconstrained()
         constraints, found = constraints_for(first, self._observed, preference, corrections), first
-        if constraints.band or corrections:
+        if constraints.band or not all(first and meets(first.track, t) for t in self._clicks):
             found = self._within_limits(replace(constraints, band=constraints.band or own_band))
         if not found:
             return {"reason": "too few beats to give a tempo"}
+        found = self._with_corrected_bars(found, constraints.bar_length)
         self._check_corrections(found)
         # Another level of the same beats is as sure as they are.
         judged = first if first and constraints.is_level and not corrections else found
@@ -102,9 +106,9 @@ class Decoder:
 
     def _unconstrained(self) -> tuple[Decoding | None, Band | None]:
         """In 7/8 and 9/8 the beat is the eighth note, and only the bars can show that."""
-        first = self._follow(Constraints(), with_clicks=False)
+        first = self._follow(Constraints(), [])
         band = double_tempo(first, self._observed) if first else None
-        other = self._follow(Constraints(band), with_clicks=False) if band else None
+        other = self._follow(Constraints(band), []) if band else None
         is_uneven = other and commonest_length(other.bars.places) in (7, 9)
         return (
             (other, band)
@@ -127,48 +131,46 @@ class Decoder:
             music[nearest] = range(min(music[nearest].start, first), max(music[nearest].stop, end))
 
     def _within_limits(self, constraints: Constraints) -> Decoding | None:
-        """Whole periods reach a little past a band, so the tempo may come out beyond its limits."""
-        found, limits = self._follow(constraints), constraints.limits
-        if found and constraints.band and is_outside(found.track.bpm, limits):
-            found = self._follow(constraints := replace(constraints, band=limits))
-        if found and constraints.band and is_outside(found.track.bpm, limits):
-            found = self._follow(
-                replace(constraints, exact_bpm=clamp(found.track.bpm, limits.low, limits.high))
-            )
-        return found
+        """A tempo beyond the limits is pulled harder to the centre, and at last laid on it."""
+        for _ in range(MOST_PULLS):
+            found, band = self._follow(constraints, self._clicks), constraints.band
+            if not found or not band or constraints.exact_bpm:
+                return found
+            if not is_outside(found.track.bpm, constraints.limits):
+                return found
+            constraints = replace(constraints, band=band._replace(pull=band.pull * HARDER_PULL))
+            centre = band.centre
+        return self._follow(replace(constraints, exact_bpm=centre), self._clicks)
 
-    def _follow(self, constraints: Constraints, *, with_clicks: bool = True) -> Decoding | None:
-        scores, steady = self._observed.scores, self._settings.steady
+    def _follow(self, constraints: Constraints, clicks: list[float]) -> Decoding | None:
+        scores, steady, bpm = self._observed.scores, self._settings.steady, constraints.exact_bpm
         scores = confined(scores, constraints.band) if constraints.band else scores
         path = find_beats(scores, self._music, self._model)
-        track = self._track_of(path, scores, constraints, steady)
-        if with_clicks and track and self._missed(track):
-            scores = with_beats(scores, track.beats, self._clicks)
+        track = self._track_of(path, scores, bpm, [], steady)
+        if track and not all(meets(track, click) for click in clicks):
+            scores = with_beats(scores, track, clicks, self._observed)
             path = find_beats(scores, self._music, self._model)
-            track = self._track_of(path, scores, constraints, steady)
-            if track and self._missed(track):
-                track = self._track_of(path, scores, constraints, bool(steady))
+            track = self._track_of(path, scores, bpm, clicks, steady)
+            if track and not all(meets(track, click) for click in clicks):
+                track = self._track_of(path, scores, bpm, clicks, bool(steady))
         if not track:
             return None
-        (steps, right), lengths = observe_bars(track, self._observed), [*self._settings.bar_lengths]
-        if length := constraints.bar_length:
-            prefer_length(steps, length)
-            lengths += [length] * (length not in lengths)
-        downbeats = self._clicked_downbeats(track) if with_clicks else []
-        return Decoding(
-            track,
-            path,
-            find_bars_with(steps, lengths, self._model["temperature"], downbeats),
-            right,
-        )
+        steps, right = observe_bars(track, self._observed)
+        return Decoding(track, path, find_bars(steps, [*self._settings.bar_lengths]), steps, right)
 
     def _track_of(
-        self, path: BeatPath, scores: BeatScores, constraints: Constraints, steady: bool | None
+        self,
+        path: BeatPath,
+        scores: BeatScores,
+        bpm: float | None,
+        pins: list[float],
+        steady: bool | None,
     ) -> Track | None:
-        observed, bpm = self._observed, constraints.exact_bpm
+        observed = self._observed
         if len(path.frames) < FEWEST_BEATS:
             return None
         beats = [*map(observed.beat_near, path.frames)]
+        pin_beats(beats, path.frames, pins)
         if bpm or steady:
             line = fit_phase(beats, bpm) if bpm else fit_line(beats)
             segments = [exact_segment(line, beats[0].time, beats[-1].time)]
@@ -188,18 +190,29 @@ class Decoder:
             return replace(track_between([loop], observed.start, observed.end), is_loop=True)
         return track
 
-    def _missed(self, track: Track) -> list[float]:
-        return [click for click in self._clicks if not meets(track.beats, click)]
+    def _with_corrected_bars(self, found: Decoding, length: int | None) -> Decoding:
+        lengths, bars = [*self._settings.bar_lengths], found.bars
+        if length:
+            prefer_length(found.steps, length)
+            lengths += [length] * (length not in lengths)
+            bars = find_bars(found.steps, lengths)
+        if self._corrections.downbeats:
+            require_downbeats(found.steps, bars.places, self._clicked_downbeats(found.track))
+            bars = find_bars(found.steps, lengths)
+        return found._replace(bars=bars)
 
     def _clicked_downbeats(self, track: Track) -> list[int]:
         times = (time + self._observed.start for time in self._corrections.downbeats)
         return sorted({nearest_beat(track.beats, time) for time in times})
 
     def _check_corrections(self, found: Decoding) -> None:
-        unmet = [("a beat", click) for click in self._missed(found.track)]
+        beats, reach = found.track.beats, CLICK_REACH + CLICK_LEEWAY
+        unmet = [
+            ("a beat", t) for t in self._clicks if abs(beats[nearest_beat(beats, t)] - t) > reach
+        ]
         for last, i in pairwise([-99, *self._clicked_downbeats(found.track)]):
             if found.bars.places[i].beat or i - last < (self._corrections.beats_per_bar or 0):
-                unmet.append(("a downbeat", found.track.beats[i]))
+                unmet.append(("a downbeat", beats[i]))
         for what, time in unmet:
             raise StemError(
                 "the corrections contradict each other: no grid that meets the others has "

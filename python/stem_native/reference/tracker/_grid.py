@@ -78,7 +78,7 @@ class _Grower:
                 continue
             if room != self._whole:
                 stretch = self._grow(inside, room)
-            if stretch.gain >= self._model["least_gain"] or (
+            if stretch.gain >= constants.LEAST_GAIN or (
                 stretch.span == self._whole and stretch.gain > 0
             ):
                 kept.append(stretch)
@@ -109,9 +109,9 @@ class _Grower:
         for count, i in enumerate(ahead, 1):
             last = self._beats[min(max(i - ahead.step, 0), len(self._beats) - 1)]
             if abs(self._beats[i].time - last.time) > constants.LONGEST_INTERVAL:
-                gained -= self._model["least_gain"]
+                gained -= constants.LEAST_GAIN
             here = self._gain(line, i)
-            gained += here + (self._model["segment_price"] if count == len(ahead) else 0)
+            gained += here + (constants.SEGMENT_PRICE if count == len(ahead) else 0)
             if self._beats[i].weight < constants.UNCLEAR_WEIGHT:
                 forgiven -= min(here, 0.0)
             if i + ahead.step not in self._whole:

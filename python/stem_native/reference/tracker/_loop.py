@@ -33,7 +33,7 @@ def as_loop(
 def _score(scores: BeatScores, beats: list[float], bpm: float) -> int:
     period = min(max(frame_of(60 / bpm), PERIODS[0]), PERIODS[-1]) - PERIODS[0]
     frames = [min(max(int(time * FRAME_RATE), 0), len(scores.beat) - 1) for time in beats]
-    return int(sum(scores.beat[t : t + 2].max() + scores.intervals_from(t)[period] for t in frames))
+    return int(sum(scores.beat[t : t + 2].max() + scores.interval[period] for t in frames))
 
 
 def _beats(segment: Segment) -> list[float]:

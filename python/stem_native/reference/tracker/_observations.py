@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._audio import Samples
-from ..._metrical_levels import TOLERANCE
+from ..._metrical_levels import TOLERANCE, ratio
 from ...methods.tracker import _constants as constants
 from ...methods.tracker import _shape as shape
 from ...methods.tracker._activations import Activations, timed
@@ -19,9 +19,8 @@ from ._arithmetic import (
     clamp,
     clamped_at,
     local_means,
-    nearest,
+    log_distance,
     probability,
-    ratio,
     score_of,
     square,
     total,
@@ -41,11 +40,7 @@ class Evidence(NamedTuple):
 
 class BeatScores(NamedTuple):
     beat: Scores  # for a beat on each frame
-    interval: Scores  # (row, period): for an interval of each period
-
-    def intervals_from(self, frame: int) -> Scores:
-        row: Scores = self.interval[frame // shape.TEMPO_STEP]
-        return row
+    interval: Scores  # for an interval of each period
 
 
 def hear(samples: Samples, rate: int, model: Model) -> Evidence | None:
@@ -81,18 +76,14 @@ class Observations:
         beat, downbeat = map(_probabilities, self.logits[:2])
         self.beat: list[float] = beat.tolist()
         self.downbeat_logits: list[float] = self.logits.downbeat.tolist()
-        periods = _period_probabilities(self.logits)
-        sums = periods.cumsum(axis=0)[-1]
-        self.period: Doubles = sums / total(sums)
-        self.scores = BeatScores(
-            _beat_scores(beat, downbeat, model), _interval_scores(periods, model)
-        )
+        self.period = _period_probabilities(self.logits)
+        self.scores = BeatScores(_beat_scores(beat, downbeat, model), _interval_scores(model))
 
     def beat_near(self, frame: int) -> Beat:
         around = {step: clamped_at(self.beat, frame + step) for step in range(-2, 3)}
         centre = total(step * value for step, value in around.items()) / total(around.values())
         time = self.attacks.snap((frame + centre) / shape.FRAME_RATE)
-        return Beat(time, square(self.peak(frame)) + self.model["least_weight"])
+        return Beat(time, square(self.peak(frame)) + constants.LEAST_WEIGHT)
 
     def peak(self, frame: int) -> float:
         return max(clamped_at(self.beat, frame + step) for step in (-1, 0, 1))
@@ -104,7 +95,7 @@ class Observations:
 
 def find_music(logits: Logits, model: Model) -> list[range]:
     """With two states, Viterbi's algorithm needs only the lead of the one over the other."""
-    cost, music = model["music_switch_cost"], logits.music.astype(np.float64) + model["music_bias"]
+    cost, music = constants.MUSIC_SWITCH_COST, logits.music.astype(np.float64) + model["music_bias"]
     leads = [0.0]
     for logit in music.clip(constants.LEAST_MUSIC, constants.MOST_MUSIC).tolist():
         leads.append(clamp(leads[-1], -cost, cost) + logit)
@@ -123,34 +114,27 @@ def _probabilities(logits: Samples) -> Samples:
 
 
 def _beat_scores(beat: Samples, downbeat: Samples, model: Model) -> Scores:
-    """The log of each frame's probability of a beat, over a threshold that falls in a break."""
+    """The log of each frame's odds of a beat, over a threshold that falls in a break."""
     means, mean_squares = (local_means(x, constants.MEAN_REACH) for x in (beat, beat * beat))
     threshold = np.minimum(model["beat_threshold"], mean_squares / (means + 1e-6))
     here = beat * (1 + constants.DOWNBEAT_GAIN * downbeat.astype(np.float64))
-    return score_of(
-        log(((here + model["beat_floor"]) / (threshold + model["beat_floor"])).astype(np.float32))
-    )
+    floor, ceiling = constants.BEAT_FLOOR, 1 + constants.BEAT_FLOOR
+    against = (ceiling - beat.astype(np.float64)) * (threshold + floor)
+    return score_of(log(((here + floor) * (ceiling - threshold) / against).astype(np.float32)))
+
+
+def _interval_scores(model: Model) -> Scores:
+    """The prior on tempo."""
+    distance = log_distance(PERIODS.astype(np.float64), constants.USUAL_PERIOD)
+    brisk, fast = constants.BRISK_BPM, constants.FAST_BPM
+    haste = ((60 * shape.FRAME_RATE / PERIODS - brisk) / (fast - brisk)).clip(0, 1)
+    return -score_of(model["tempo_prior"] * PERIODS * distance + model["fast_cost"] * haste)
 
 
 def _period_probabilities(logits: Logits) -> Doubles:
-    """For each row, times the probability of music."""
+    """Over all the rows that are music."""
     odds, step = exp(logits.period), shape.TEMPO_STEP
     middles = logits.music.take(np.arange(len(odds)) * step + step // 2, mode="clip")
     scales = np.array([*map(probability, middles.tolist())]) / odds.cumsum(1, np.float64)[:, -1]
-    return np.asarray(odds * scales.astype(np.float32)[:, None], np.float64)
-
-
-def _interval_scores(probabilities: Doubles, model: Model) -> Scores:
-    """Each frame of an interval pays for its period being less likely than the best nearby."""
-    rows, reach = (
-        np.arange(len(probabilities)),
-        nearest(model["tempo_reach"] * shape.FRAME_RATE / shape.TEMPO_STEP),
-    )
-    sums = np.pad(probabilities, [(1, 0), (0, 0)]).cumsum(axis=0)
-    nearby = sums.take(rows + reach + 1, 0, mode="clip") - sums.take(rows - reach, 0, mode="clip")
-    density = (nearby * PERIODS + 1e-9).astype(np.float32)
-    logs = log(density / density.max(axis=1, keepdims=True) + np.float32(model["tempo_floor"]))
-    distance = PERIODS / constants.USUAL_PERIOD + constants.USUAL_PERIOD / PERIODS - 2
-    per_frame = model["tempo_weight"] * logs.astype(np.float64) - model["tempo_prior"] * distance
-    scores: Scores = (constants.SCORE_UNIT * PERIODS * per_frame).astype(np.int64)
-    return scores
+    sums: Doubles = (odds * scales[:, None]).cumsum(axis=0)[-1]
+    return sums / total(sums)

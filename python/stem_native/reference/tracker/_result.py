@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..._analysis import Candidate
-from ..._metrical_levels import TOLERANCE
+from ..._metrical_levels import TOLERANCE, ratio
 from ...methods.tracker._settings import TrackerSettings
 from ...methods.tracker._shape import FRAME_RATE
-from ._arithmetic import ratio, total
+from ._arithmetic import total
 from ._bars import commonest_length
 from ._confidence import Decoding
 from ._observations import PERIODS, Observations

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from ..._metrical_levels import TOLERANCE, same_tempo
+from ..._metrical_levels import TOLERANCE, ratio, same_tempo
 from ...methods.tracker._constants import LONGEST_INTERVAL
-from ._arithmetic import ratio, total
+from ._arithmetic import total
 from ._line import Segment
 
 SAME_BEAT, JUMP = 0.55, 0.15
