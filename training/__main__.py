@@ -15,6 +15,7 @@ import numpy as np
 import torch
 
 from stem_native._training.bars import BarLoss
+from stem_native._training.clips import Corpus
 from stem_native._training.fit import Loss, Plan, fit
 from stem_native._training.losses import frame_loss
 from stem_native._training.network import Network
@@ -25,7 +26,7 @@ from .validation import Validation
 
 BUILT_IN = Path(__file__).parents[1] / "python/stem_native/methods/tracker/tracker.weights"
 
-PLANS = {"frames": Plan(40_000), "frames-wider": Plan(46_000, rate=0.7), "bars": Plan(18_000)}
+PLANS = {"frames": Plan(40_000), "frames-wider": Plan(38_000, rate=0.7), "bars": Plan(18_000)}
 BAR_EXAMPLES = 60_000
 REPORT_EVERY = 2000  # steps
 
@@ -40,8 +41,10 @@ def main() -> None:
     torch.set_flush_denormal(True)
 
     validation, frames = Validation(args.data), seeded(architecture.frame_network)
+    clips: Corpus = {}
     for name, diet in (("frames", corpus.DIET), ("frames-wider", corpus.WIDER_DIET)):
-        clips = corpus.load(args.data, args.cache, diet)
+        clips.clear()  # both stages' clips would not fit in memory
+        clips |= corpus.load(args.data, args.cache, diet)
         train = partial(trained, cache=args.cache, digest=digest_of(args.data, diet))
         train(name, frames, partial(frame_loss, clips), validation.of_frames)
     bars = train(

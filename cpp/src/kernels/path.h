@@ -36,7 +36,8 @@ void path_pass(const PathModel& model, std::int32_t* table, const std::int32_t* 
     Scores any_held = margined[0], free = margined[0];
     for (int p = 0; p < kPeriods; ++p) {
       const std::ptrdiff_t source = t + back * (kShortestPeriod + p);
-      held[p] = load(table + p * stride + source) + model.held_intervals[p];
+      const std::int32_t* const from = table + p * stride + source;
+      held[p] = max(load(from), load(from + back)) + model.held_intervals[p];
       any_held = max(any_held, held[p]);
       free = max(free, load(free_row + source) + model.free_intervals[p]);
     }

@@ -45,14 +45,13 @@ class Trellis {
       const int period = kShortestPeriod + p;
       free_intervals_[p] = scores.interval[p] - score_of(tuning.rubato_cost * period / kFrameRate);
       for (int step = -kStepReach; step <= kStepReach; ++step) {
-        const double change =
-            std::max(std::abs(step) - kFreeStep, 0.0) / std::min(period, period + step);
+        const double change = 1.0 * std::abs(step) / std::min(period, period + step);
         step_costs_.push_back(score_of(tuning.step_cost * change));
       }
     }
   }
 
-  // Frames count from the window's first. With a `last` beat before it, that frame is a beat too.
+  // Frames count from the window's first. The path comes from the `last` beat, if there is one.
   std::vector<Step> decode(Span window, std::optional<Step> last, Score* posterior) const {
     const Index frames = window.size();
     const Table forward(kFree + 1, frames, last ? kImpossible : 0), backward(kFree + 1, frames, 0);
@@ -82,10 +81,10 @@ class Trellis {
       const Index score = table.row(step.state)[step.frame] + interval - cost;
       if (score > highest) highest = score, best = step;
     };
-    for (Index t = std::max<Index>(frames - kLongestPeriod, 0); t < frames; ++t) {
-      const auto shortest = static_cast<int>(std::max<Index>(frames - t - kShortestPeriod, 0));
-      for (int p = shortest; p < kPeriods; ++p) consider({t, p}, p, 0);
-      for (int p = shortest; p < kPeriods; ++p) consider({t, kFree}, p, 0);
+    for (Index t = std::max<Index>(frames - kLongestPeriod - 1, 0); t < frames; ++t) {
+      const auto outlasting = static_cast<int>(frames - t) - kShortestPeriod;
+      for (int p = std::max(outlasting - 1, 0); p < kPeriods; ++p) consider({t, p}, p, 0);
+      for (int p = std::max(outlasting, 0); p < kPeriods; ++p) consider({t, kFree}, p, 0);
     }
     std::vector<Step> path;
     while (best.frame >= 0) {
@@ -97,6 +96,7 @@ class Trellis {
         const Score cost =
             is_free ? switch_cost_ : step_costs_[state * 2 * kStepReach + kStepReach + p];
         consider({frame - kShortestPeriod - p, p}, p, cost);
+        consider({frame - kShortestPeriod - p - 1, p}, p, cost);
       }
       for (int p = 0; p < kPeriods; ++p) {
         consider({frame - kShortestPeriod - p, kFree}, p, is_free ? 0 : switch_cost_);

@@ -73,7 +73,7 @@ void confine(BeatScores& scores, Band band) {
   const double longest = 60 * kFrameRate / band.range.low + 1;
   for (int p = 0; p < kPeriods; ++p) {
     const double period = kShortestPeriod + p;
-    const double cost = band.pull * log_distance(60 * kFrameRate / period, band.centre);
+    const double cost = band.pull * log_distance(60 * kFrameRate / (period + 0.5), band.centre);
     scores.interval[p] =
         shortest < period && period < longest ? std::max(-score_of(cost), kForbidden) : kForbidden;
   }

@@ -13,7 +13,8 @@ from stem_native.reference.tracker._beat_path import find_beats
 from stem_native.reference.tracker._network import Logits, model_of
 from stem_native.reference.tracker._observations import BeatScores, find_music
 
-UNIT, FRAMES, PERIODS = 1024, 36, (8, 9, 11, 17)
+UNIT, FRAMES, PERIODS = 1024, 26, (8, 9, 11, 17)
+LENGTHS = sorted({period + more for period in PERIODS for more in (0, 1)})
 
 
 def model_with(**numbers):
@@ -25,7 +26,7 @@ def beat_paths(beats):
     """Every way on from these beats, up to one that falls after the end."""
     if beats[-1] >= FRAMES:
         return [beats]
-    return [path for period in PERIODS for path in beat_paths([*beats, beats[-1] + period])]
+    return [path for length in LENGTHS for path in beat_paths([*beats, beats[-1] + length])]
 
 
 def change_cost(before, after):
@@ -33,7 +34,7 @@ def change_cost(before, after):
     (a, a_is_free), (b, b_is_free) = before, after
     if a_is_free or b_is_free:
         return 2 * UNIT * (a_is_free != b_is_free)
-    return round(UNIT * 12 * max(abs(a - b) - 0.9, 0) / min(a, b)) if abs(a - b) <= 3 else np.inf
+    return round(UNIT * 12 * abs(a - b) / min(a, b)) if abs(a - b) <= 3 else np.inf
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -42,14 +43,17 @@ def test_the_beats(seed):
     beat, interval = rng.integers(-4 * UNIT, 2 * UNIT, FRAMES), np.full(96, -(1 << 22))
     interval[np.subtract(PERIODS, 8)] = rng.integers(-UNIT, 0, len(PERIODS))
 
-    def score(path, frees):
-        intervals = [(b - a, free) for (a, b), free in zip(pairwise(path), frees, strict=True)]
+    def readings(length):
+        kinds = (length, False), (length - 1, False), (length, True)
+        return [(period, is_free) for period, is_free in kinds if period in PERIODS]
+
+    def score(path, intervals):
         terms = sum(interval[p - 8] - free * round(UNIT * 5 * p / 50) for p, free in intervals)
         return beat[path[1:-1]].sum() + terms - sum(change_cost(*x) for x in pairwise(intervals))
 
     # Each starts with a beat before the first frame, and ends with one after the last.
-    paths = [x for p in PERIODS for first in range(p) for x in beat_paths([first - p, first])]
-    scores = [max(score(x, frees) for frees in product((0, 1), repeat=len(x) - 1)) for x in paths]
+    paths = [x for n in LENGTHS for first in range(n) for x in beat_paths([first - n, first])]
+    scores = [max(score(x, way) for way in product(*map(readings, np.diff(x)))) for x in paths]
     model = model_with(step_cost=12, rubato_cost=5, rubato_switch_cost=2)
     found = find_beats(BeatScores(beat, interval), [range(FRAMES)], model)
     assert found.frames == paths[np.argmax(scores)][1:-1]

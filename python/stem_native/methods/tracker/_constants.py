@@ -9,7 +9,6 @@ SHORTEST_SECONDS = 0.75
 SCORE_UNIT = 1024
 TEMPERATURE = 1.5  # of their posteriors
 STEP_REACH = 3  # frames: a held period changes by no more
-FREE_STEP = 0.9  # frames of a change that cost nothing: a steady tempo alternates between periods
 MEAN_REACH = 50  # frames to each side of the mean that a beat's activation is set against
 DOWNBEAT_GAIN = 0.25  # by which a downbeat counts for more than another beat
 BEAT_FLOOR = 0.05  # is added to the probabilities of a beat and of none, which limits their odds

@@ -1,22 +1,23 @@
 """The hidden Markov model of the beats: `cpp/src/tracker/beat_path.h`.
 
 On each beat a path is in one of 97 states: it holds one of the 96 periods, or its tempo is free. It
-arrives there by one of 192 intervals: each period while held, and then each period while free.
+arrives there by one of 288 intervals: each held period or one frame more, or any free period.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.tracker._constants import FREE_STEP, LOOK_AHEAD, STEP_REACH, WINDOW
+from ...methods.tracker._constants import LOOK_AHEAD, STEP_REACH, WINDOW
 from ...methods.tracker._shape import FRAME_RATE
 from ...methods.tracker._weights import Model
 from ._arithmetic import IMPOSSIBLE, Scores, score_of
 from ._observations import PERIODS, BeatScores
 
-FREE, LONGEST = len(PERIODS), int(PERIODS[-1])
+FREE, LONGEST = len(PERIODS), int(PERIODS[-1]) + 1
 # The length of each interval, and the state in which it leaves its beat.
-LENGTHS, STATES = np.tile(PERIODS, 2), np.minimum(np.arange(2 * FREE), FREE)
+LENGTHS = np.concatenate([np.add.outer(PERIODS, [0, 1]).ravel(), PERIODS])
+STATES = np.minimum(np.arange(len(LENGTHS)) // 2, FREE)
 
 
 class BeatPath(NamedTuple):
@@ -30,7 +31,7 @@ class Step(NamedTuple):
 
 
 def find_beats(scores: BeatScores, music: list[range], model: Model) -> BeatPath:
-    """Long music is decoded in windows, each of which starts on a beat of the last."""
+    """Long music is decoded in windows, each of which goes on from a beat of the last."""
     trellis, path = Trellis(scores, model), BeatPath([], np.zeros(len(scores.beat), np.int64))
     for stretch in music:
         first, last = stretch.start, None
@@ -53,16 +54,16 @@ class Trellis:
 
     def __init__(self, scores: BeatScores, model: Model) -> None:
         rubato = score_of(model["rubato_cost"] * PERIODS / FRAME_RATE)
-        self._intervals = np.concatenate([scores.interval, scores.interval - rubato])
+        self._intervals = np.concatenate([scores.interval.repeat(2), scores.interval - rubato])
         steps = np.abs(np.subtract.outer(PERIODS, PERIODS))
-        change = np.maximum(steps - FREE_STEP, 0) / np.minimum.outer(PERIODS, PERIODS)
+        change = steps / np.minimum.outer(PERIODS, PERIODS)
         costs = np.full((FREE + 1, FREE + 1), score_of(model["rubato_switch_cost"]))
         costs[:FREE, :FREE] = score_of(model["step_cost"] * change)
         costs[:FREE, :FREE][steps > STEP_REACH], costs[FREE, FREE] = -2 * IMPOSSIBLE, 0
         self._costs = costs[:, STATES]  # of each state, after each interval
 
     def decode(self, beat: Scores, last: Step | None) -> tuple[list[Step], Scores]:
-        """With a `last` beat before the first frame, that frame is a beat too."""
+        """The path comes from the `last` beat before the first frame, if there is one."""
         forward = self._table(beat, last)
         backward = self._table(beat[::-1], None)  # the model is the same in reverse
         onward = (self._arrivals(backward, frame) for frame in reversed(range(len(beat))))

@@ -34,7 +34,7 @@ class Band(NamedTuple):
 
 def confined(scores: BeatScores, band: Band) -> BeatScores:
     shortest, longest = 60 * FRAME_RATE / band.range.high - 1, 60 * FRAME_RATE / band.range.low + 1
-    costs = score_of(band.pull * log_distance(60 * FRAME_RATE / PERIODS, band.centre))
+    costs = score_of(band.pull * log_distance(60 * FRAME_RATE / (PERIODS + 0.5), band.centre))
     is_inside = (shortest < PERIODS) & (longest > PERIODS)
     intervals = np.where(is_inside, np.maximum(-costs, FORBIDDEN), FORBIDDEN)
     return BeatScores(np.maximum(scores.beat, scores.beat >> 2), intervals)
