@@ -27,7 +27,7 @@ SEARCHED = {
     "beat_threshold": 0.28,
     "tempo_prior": 0.012,
     "fast_cost": 0.15,
-    "step_cost": 20,
+    "step_cost": 30,
     "rubato_cost": 0.9,
     "rubato_switch_cost": 10,
     "frame_downbeat_weight": 0.8,
