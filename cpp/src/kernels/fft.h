@@ -31,8 +31,10 @@ void transform_columns(const FftTables& fft, const float* frames, Complex* __res
   }
 }
 
+// Where it is inlined, the compiler leaves out the work for any bins that are not used.
 template <int rows, int columns>
-void transform_row(const FftTables& fft, const Complex* work, int row, Complex* __restrict bins) {
+STEM_INLINE void transform_row(const FftTables& fft, const Complex* work, int row,
+                               Complex* __restrict bins) {
   const float* twiddles = fft.twiddles + 2 * row * columns;
   work += row;
   const auto input = [&](int column) __attribute__((always_inline)) {

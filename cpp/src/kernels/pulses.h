@@ -41,15 +41,14 @@ PulseResponse pulse_response(const float* window_end, int period) {
     highest = max(highest, caught_or(i, -__FLT_MAX__));
   });
   const float count = static_cast<float>(period), mean = sum.total() / count;
+  const float maximum = largest(highest);
+  Vec last = {};  // place of the maximum
   for_each_part(padded, [&](int i, int part) {
     const Vec deviation = caught_or(i, mean) - mean;
     squares.parts[part] += deviation * deviation;
+    last = (lanes + i < period) & (load(caught + i) == maximum) ? to_float(lanes + i) : last;
   });
-
-  const float maximum = largest(highest);
-  int last = period - 1;
-  while (last > 0 && caught[last] != maximum) --last;
-  return {maximum, squares.total() / count, period - 1 - last};
+  return {maximum, squares.total() / count, period - 1 - static_cast<int>(largest(last))};
 }
 
 }  // namespace

@@ -10,12 +10,53 @@
 namespace stem {
 namespace {
 
+constexpr int kFftColumns = 32, kFftRows = tracker::kFrameSize / kFftColumns;  // as in FftPlan
+
+// The first pass of real_fft. It gathers a few columns at a time, so that they stay in the cache.
+void transform_frames(const FftTables& fft, const float* samples, int hop, Vec* __restrict gathered,
+                      Complex* __restrict matrix) {
+  constexpr int kStride = kFftRows + 1;  // which spreads the columns over the cache's sets
+  const float* window = fft.window;
+  for (int first = 0; first < kFftColumns; first += kLanes) {
+    for (int row = 0; row < kFftRows; ++row) {
+      transpose(samples + row * kFftColumns + first, hop, floats(gathered + row), kStride * kLanes);
+    }
+    for (int i = 0; i < kLanes; ++i, window += kFftRows, matrix += kFftRows / 2 + 1) {
+      const Vec* const column = gathered + i * kStride;
+      const auto input = [&](int row)
+                             __attribute__((always_inline)) { return column[row] * window[row]; };
+      real_dft<kFftRows>(input, matrix);
+    }
+  }
+}
+
+// The second pass, for only the first kBins bins and the few that share their rows' places.
+void low_magnitudes(const FftTables& fft, const Complex* matrix, Vec* __restrict magnitude) {
+  constexpr int kWanted = (tracker::kBins + kFftRows - 1) / kFftRows;  // from each end of a row
+  Complex bins[kFftColumns];
+  transform_first_row<kFftRows, kFftColumns>(matrix, bins);
+  magnitude[0] = Vec{};
+  for (int i = 1; i < kWanted; ++i) magnitude[i * kFftRows] = sqrt(power(bins[i]));
+  for (int row = 1; row <= kFftRows / 2; ++row) {
+    Complex of_row[kFftColumns];
+    transform_row<kFftRows, kFftColumns>(fft, matrix, row, of_row);
+    STEM_UNROLL
+    for (int i = 0; i < kWanted; ++i) {  // of the middle row's two values, the second stands
+      magnitude[(i + 1) * kFftRows - row] = sqrt(power(of_row[kFftColumns - 1 - i]));
+      magnitude[i * kFftRows + row] = sqrt(power(of_row[i]));
+    }
+  }
+}
+
 // Each peak's height above its surroundings, shared by the two pitch classes nearest to it.
 // `classes` is the bass's rows and then the treble's.
 STEM_INLINE void pitch_classes(const Vec* magnitude, float* classes) {
   using namespace tracker;
   constexpr auto kNotesInLog = static_cast<float>(kPitchClasses / 0.6931471805599453);
   constexpr auto kFirstBin = static_cast<float>(kFrameRate * kHop / kFrameSize / kLowestA);
+  constexpr float kSemitone = 1.0594631f;
+  int lowest = 0;                    // no peak from here on lies below this note
+  float lowest_bin = 1 / kFirstBin;  // where it lies
   for (int row = 0; row < 2 * kPitchClasses; ++row) store(classes + row * kBatch, Vec{});
   const auto is_peak = [](const Vec* bin) { return (bin[0] > bin[-1]) & (bin[0] >= bin[1]); };
   // Of two neighbours only one can be a peak, so the bins go in pairs.
@@ -28,14 +69,23 @@ STEM_INLINE void pitch_classes(const Vec* magnitude, float* classes) {
     const Vec offset = 2.0f * (at(1) - at(-1)) / (at(-1) + 2.0f * at(0) + at(1) + 1e-30f);
     const Ints bins = bin - upper;
     const Vec note = kNotesInLog * log((to_float(bins) + (found ? offset : Vec{})) * kFirstBin);
-    const Ints whole = truncate(note), first = (bins >= kBassBins) & kPitchClasses;
+    const Ints whole = truncate(note);
     const Vec above = height * (note - to_float(whole)), below = height - above;
-    const Ints lower = whole - (whole * 171 >> 11) * kPitchClasses;  // whole % 12
-    const Ints higher = lower == kPitchClasses - 1 ? Ints{} : lower + 1;
-    const Ints lower_at = (first + lower) * kBatch, higher_at = (first + higher) * kBatch;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      classes[lower_at[lane] + lane] += below[lane];
-      classes[higher_at[lane] + lane] += above[lane];
+
+    // A peak is under a bin from its partial, so only a few notes can gain.
+    for (; lowest_bin * kSemitone <= static_cast<float>(bin - 1); lowest_bin *= kSemitone) ++lowest;
+    const auto share_out = [&](float* rows, Ints notes) {
+      int n = lowest;
+      for (float place = lowest_bin; place < static_cast<float>(bin + 2) * kSemitone;
+           place *= kSemitone, ++n) {
+        float* const row = rows + n % kPitchClasses * kBatch;
+        store(row, load(row) + (notes == n ? below : notes == n - 1 ? above : Vec{}));
+      }
+    };
+    const Ints no_note = Ints{} - 2;
+    if (bin < kBassBins) share_out(classes, bins < kBassBins ? whole : no_note);
+    if (bin + 1 >= kBassBins) {
+      share_out(classes + kPitchClasses * kBatch, bins < kBassBins ? no_note : whole);
     }
   }
 }
@@ -45,18 +95,11 @@ STEM_INLINE void pitch_classes(const Vec* magnitude, float* classes) {
 void spectra(const FftTables& fft, const Filters& filters, const float* samples, int hop,
              void* scratch, float* rows) {
   using namespace tracker;
-  Vec* const frames = static_cast<Vec*>(scratch);
-  Vec* const magnitude = frames;  // the frames have been read before the first bin is known
+  Vec* const magnitude = static_cast<Vec*>(scratch);  // where the samples are gathered before
+  auto* const matrix = reinterpret_cast<Complex*>(magnitude + kFrameSize);
   for (int frame = 0; frame < (hop == 0 ? 1 : kBatch); frame += kLanes) {
-    gather_frames(samples + frame * hop, hop, kFrameSize, floats(frames));
-    const auto keep = [&](const Complex* bins, int first, int count) {
-      for (int i = 0; i < count; ++i) {
-        const int bin = fft.bins[first + i];
-        if (bin < kBins) magnitude[bin] = sqrt(power(bins[i]));
-      }
-    };
-    real_fft(fft, floats(frames), frames + kFrameSize, keep);
-    magnitude[0] = Vec{};
+    transform_frames(fft, samples + frame * hop, hop, magnitude, matrix);
+    low_magnitudes(fft, matrix, magnitude);
     pitch_classes(magnitude, rows + kBands * kBatch + frame);
     for (int row = 0, tap = 0; row < kBands; ++row) {
       Vec sum = {};
@@ -83,22 +126,31 @@ void block_energy(const float* samples, int blocks, float* out) {
 // The first `frames` of a batch of spectra as rows of kRows bytes, whatever the volume.
 void compress(const float* batch, const float* levels, int frames, std::uint8_t* rows) {
   using namespace tracker;
+  static_assert(kBands % 4 == 0 && kPitchClasses % 4 == 0);
   for (int frame = 0; frame < frames; frame += kLanes) {
     const auto at = [&](int row) { return load(batch + row * kBatch + frame); };
     const int lanes = min(kLanes, frames - frame);
-    const auto put = [&](int row, Vec value) {
-      const Ints whole = truncate(min(value + 0.5f, splat(255)));
-      for (int lane = 0; lane < lanes; ++lane) {
-        rows[(frame + lane) * kRows + row] = static_cast<std::uint8_t>(whole[lane]);
+    const auto put = [&](int first, int end, auto value_of) {
+      for (int row = first; row < end; row += 4) {  // four bytes of a frame are stored at once
+        using Words = std::uint32_t __attribute__((vector_size(sizeof(Vec))));
+        Words words = {};
+        STEM_UNROLL
+        for (int i = 0; i < 4; ++i) {
+          words |= Words(truncate(min(value_of(at(row + i)) + 0.5f, splat(255)))) << 8 * i;
+        }
+        for (int lane = 0; lane < lanes; ++lane) {
+          const std::uint32_t word = words[lane];
+          __builtin_memcpy(rows + (frame + lane) * kRows + row, &word, sizeof word);
+        }
       }
     };
     const Vec level = load(levels + frame), gain = 10.0f / level;
-    for (int row = 0; row < kBands; ++row) put(row, 32.0f * log(1.0f + at(row) * gain));
+    put(0, kBands, [&](Vec band) { return 32.0f * log(1.0f + band * gain); });
     for (int first = kBands; first < kRows; first += kPitchClasses) {
       const int end = first + kPitchClasses;
       Vec total = level * 0.5f;
       for (int row = first; row < end; ++row) total += at(row);
-      for (int row = first; row < end; ++row) put(row, 255.0f * sqrt(at(row) / total));
+      put(first, end, [&](Vec pitch) { return 255.0f * sqrt(pitch / total); });
     }
   }
 }
