@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import signals
 from signals import RATE
 from stem_native import StemError, Stream, TrackerSettings, analyze, reference
+from stem_native.methods.tracker import _settings
 from stem_native.methods.tracker._settings import weights_file
 from stem_native.methods.tracker._weights import parse
 
@@ -75,6 +76,13 @@ def test_a_damaged_or_foreign_file_is_named(tmp_path, content, cause):
         analyze(DRUMS, RATE, settings=chosen)
     with pytest.raises(StemError, match=r"mine\.weights"):
         Stream(RATE, method="tracker", settings=chosen)
+
+
+def test_a_file_is_read_again_only_if_it_has_changed(tmp_path, monkeypatch):
+    monkeypatch.setattr(_settings, "_COARSEST_STAMP", -1)
+    chosen = using(tmp_path, b"first")
+    assert weights_file(chosen) is weights_file(chosen)
+    assert weights_file(using(tmp_path, b"another")) == b"another"
 
 
 def test_a_missing_file_is_named(tmp_path):

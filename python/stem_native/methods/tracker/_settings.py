@@ -1,14 +1,16 @@
 """The settings of `tracker`."""
 
 import os
+import time
 import zlib
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from ..._errors import StemError, check_choice, check_multiples
 
 LARGEST_FILE = 64 << 20
+_COARSEST_STAMP = 2  # seconds; a file this new could change again without changing its times
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +52,25 @@ class TrackerSettings:
 def weights_file(settings: TrackerSettings) -> bytes:
     path = Path(settings.weights or Path(__file__).with_name("tracker.weights"))
     try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+        about = path.stat()
+        is_settled = time.time() - max(about.st_mtime, about.st_ctime) > _COARSEST_STAMP
+        stamp = about.st_dev, about.st_ino, about.st_size, about.st_mtime_ns, about.st_ctime_ns
+        content = _read_once(path, stamp) if is_settled else _read(path)
     except (OSError, ValueError) as error:
         raise StemError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
     if len(content) > LARGEST_FILE:
         raise StemError(f"{path}: it is too large to be a file of weights")
     return content
+
+
+def _read(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(LARGEST_FILE + 1)
+
+
+@lru_cache(maxsize=2)
+def _read_once(path: Path, stamp: tuple[int, ...]) -> bytes:
+    return _read(path)
 
 
 def _digest(content: bytes) -> str:
