@@ -27,8 +27,6 @@ from stem_native import _core
 from stem_native._audio import Samples
 from stem_native._metrical_levels import Preference
 from stem_native.methods.stem._tally import Tally
-from stem_native.methods.tracker import _shape as shape
-from stem_native.reference.tracker._network import model_of
 
 from . import peers
 from .scoring import print_table
@@ -182,8 +180,7 @@ def tracker_stages(samples: Samples, repeats: int) -> dict[str, float]:
         return tracker
 
     jobs: dict[str, Job] = {
-        "Spectra": pushed,
-        "Network": lambda: pushed().finish(),
+        "Spectra and frame network": lambda: pushed().finish(),
         "Decoder": lambda: (
             pushed().finish().decode(stem_native.TrackerSettings(), _core.Model(), 0, 0, 0, None)
         ),
@@ -191,23 +188,6 @@ def tracker_stages(samples: Samples, repeats: int) -> dict[str, float]:
     }
     times = race(jobs, repeats)
     return dict(zip(times, np.diff([0, *times.values()]), strict=True))
-
-
-def network_products() -> float:
-    """The multiply-adds in one frame."""
-    network = model_of(stem_native.TrackerSettings()).frames
-    rates = [1.0]  # each sequence's rows for one frame
-    for layer in network.layers:
-        rates.append(rates[layer.source] * layer.spread / layer.stride)
-    needed, products = (
-        {network.outputs[shape.FRAME_OUTPUT], network.outputs[shape.TEMPO_OUTPUT]},
-        0.0,
-    )
-    for number, layer in reversed([*enumerate(network.layers, 1)]):
-        if number in needed:
-            needed |= {layer.source, layer.addend}
-            products += rates[number] * layer.width * layer.taps * layer.inputs
-    return products
 
 
 def compare_stages(samples: Samples, repeats: int) -> None:
@@ -222,11 +202,9 @@ def compare_stages(samples: Samples, repeats: int) -> None:
     # A large matrix product runs near the peak. A multiply-add is two operations throughout.
     matrix = np.ones((1024, 1024), np.float32)
     peak = 2 * 1024**3 / race({"product": lambda: matrix @ matrix}, repeats)["product"]
-    products = network_products() * SECONDS * shape.FRAME_RATE
     rates = {
         "BLAS matrix product": peak,
         "Flux": FLUX_OPERATIONS * (len(samples) // 128) / stages["stem"]["Flux and low-pass"],
-        "Network": 2 * products / stages["tracker"]["Network"],
     }
     cells = [(name, f"{rate / 1e6:.1f}", f"{rate / peak:.0%}") for name, rate in rates.items()]
     print_table("Arithmetic rate", ["", "Billion operations a second", "Share"], cells)
