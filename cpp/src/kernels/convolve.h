@@ -4,9 +4,7 @@
 
 #include "vector.h"
 
-#if defined(__SSE2__)
-#include <immintrin.h>
-#elif defined(__aarch64__)
+#ifdef __aarch64__
 #include <arm_neon.h>
 #endif
 
@@ -167,12 +165,16 @@ void convolve(const Convolution& layer, const Operands& operands, std::ptrdiff_t
                                const float* __restrict gain, const float* __restrict offset,
                                int columns, std::ptrdiff_t rows, std::uint8_t* __restrict out) {
   for (; rows > 0; --rows, in += in_step, out += columns) {
-    int i = 0;
-    for (; i + kLanes <= columns; i += kLanes) {
+    const auto put = [&](int i) {
       const Vec x = load(in + i) * load(gain + i) + load(offset + i);
       store_bytes(out + i, truncate(min(max(x, Vec{}), splat(kLargestInput))));
+    };
+    if (columns >= kLanes) {
+      for (int i = 0; i < columns - kLanes; i += kLanes) put(i);
+      put(columns - kLanes);  // which may overlap the one before
+      continue;
     }
-    for (; i < columns; ++i) {
+    for (int i = 0; i < columns; ++i) {
       const float x = in[i] * gain[i] + offset[i];
       out[i] = static_cast<std::uint8_t>(min(max(x, 0.0f), float{kLargestInput}));
     }

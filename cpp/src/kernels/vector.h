@@ -8,7 +8,7 @@
 
 #include "table.h"
 
-#if defined(__AVX512F__) || defined(__FMA__)
+#ifdef __SSE2__
 #include <immintrin.h>
 #endif
 
@@ -37,6 +37,9 @@ STEM_INLINE void store_bytes(std::uint8_t* to, Ints v) {
   const __m128i halves =
       _mm_packs_epi32(_mm256_castsi256_si128(__m256i(v)), _mm256_extracti128_si256(__m256i(v), 1));
   const __m128i bytes = _mm_packus_epi16(halves, halves);
+#elif STEM_LANES == 4 && defined(__SSE2__)
+  const __m128i halves = _mm_packs_epi32(__m128i(v), __m128i(v));
+  const __m128i bytes = _mm_packus_epi16(halves, halves);
 #else
   using Bytes = std::uint8_t __attribute__((vector_size(kLanes)));
   const Bytes bytes = __builtin_convertvector(v, Bytes);
@@ -59,6 +62,18 @@ template <class T>
 STEM_INLINE T min(T a, T b) {
   return a < b ? a : b;
 }
+
+// The same, since GCC would compare and blend wherever one side is a constant.
+#if STEM_LANES == 16
+STEM_INLINE Vec max(Vec a, Vec b) { return _mm512_maskz_max_ps(0xffff, a, b); }
+STEM_INLINE Vec min(Vec a, Vec b) { return _mm512_maskz_min_ps(0xffff, a, b); }
+#elif STEM_LANES == 8
+STEM_INLINE Vec max(Vec a, Vec b) { return _mm256_max_ps(a, b); }
+STEM_INLINE Vec min(Vec a, Vec b) { return _mm256_min_ps(a, b); }
+#elif defined(__SSE2__)
+STEM_INLINE Vec max(Vec a, Vec b) { return _mm_max_ps(a, b); }
+STEM_INLINE Vec min(Vec a, Vec b) { return _mm_min_ps(a, b); }
+#endif
 
 STEM_INLINE Vec sqrt(Vec v) {
   Vec root;

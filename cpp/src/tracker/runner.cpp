@@ -12,6 +12,10 @@ void append(Buffer<float>& to, const Buffer<float>& from, Index first = 0) {
   std::copy(from.begin() + first, from.end(), extend(to, size_of(from) - first));
 }
 
+void append_zeros(Buffer<std::uint8_t>& to, Index count) {
+  std::fill_n(extend(to, count), count, 0);
+}
+
 }  // namespace
 
 Runner::Runner(const Network& network, const std::vector<int>& outputs, const Kernels& kernels)
@@ -24,7 +28,7 @@ Runner::Runner(const Network& network, const std::vector<int>& outputs, const Ke
     const Layer& layer = network.layers[number - 1];
     Stage& stage = stages_.emplace_back();
     stage.number = number;
-    stage.in.assign(layer.past * layer.columns, 0);
+    append_zeros(stage.in, layer.past * layer.columns);
     for (const int read : {layer.source, layer.addend}) {
       if (!needed[read]) stage.spent.push_back(read);
       needed[read] = true;
@@ -63,7 +67,7 @@ void Runner::convolve(Stage& stage, const float* source, Index rows, bool last,
     kernels_.quantise(source + layer.first_column, network_.widths[layer.source], layer.gain.data(),
                       layer.offset.data(), layer.columns, rows, extend(stage.in, rows * columns));
   }
-  if (last) stage.in.insert(stage.in.end(), (layer.reach() - layer.past) * columns, 0);
+  if (last) append_zeros(stage.in, (layer.reach() - layer.past) * columns);
   const Index ready = size_of(stage.in) / columns - layer.reach();
   if (ready <= 0) return;
   const Index steps = (ready - 1) / layer.stride + 1, step_width = layer.groups() * layer.outputs;
