@@ -15,19 +15,7 @@ from training.synth.score import RATE
 from . import scoring
 from .scoring import print_table
 
-SONGS, BARS = 16, 24
-# Which eighth notes of each 4/4 bar are played.
-METRES = {"5/4": [*range(8), 6, 7], "7/8": [*range(7)], "9/8": [*range(8), 7]}
-
-
-def spliced(samples: np.ndarray, eighths: np.ndarray, bars: list[list[int]]) -> tuple:
-    """The new samples, and the times of their downbeats."""
-    edges = np.round((eighths - 0.015) * RATE).astype(int)
-    parts = [
-        np.concatenate([samples[edges[8 * n + i] : edges[8 * n + i + 1]] for i in bar])
-        for n, bar in enumerate(bars)
-    ]
-    return np.concatenate(parts), 0.015 + np.cumsum([0, *map(len, parts[:-1])]) / RATE
+SONGS = 16
 
 
 def agree(found: np.ndarray, truth: np.ndarray) -> bool:
@@ -39,13 +27,15 @@ def checks(samples: np.ndarray, eighths: np.ndarray, other: np.ndarray) -> Itera
     def analysed(sound: np.ndarray, **options: float) -> stem_native.Analysis:
         return stem_native.analyze(sound, RATE, **options)
 
-    four, three = [*range(8)], [*range(6)]
-    kinds = {name: [bar] * BARS for name, bar in METRES.items()}
-    for name, bars in (kinds | {"4/4 that turns to 3/4": [four] * 12 + [three] * 12}).items():
-        sound, downbeats = spliced(samples, eighths, bars)
+    def spliced(sound: np.ndarray, bars: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
+        truth, sound = trials.spliced(sound, eighths, bars)
+        return sound, truth.beats[truth.places == 1]
+
+    for name, bars in trials.METRES.items():
+        sound, downbeats = spliced(samples, bars)
         yield f"{name}: the bars are right", agree(analysed(sound).downbeats, downbeats)
 
-    song, downbeats = spliced(samples, eighths, [four] * BARS)
+    song, downbeats = spliced(samples, [trials.FOUR_FOUR] * trials.BARS)
     bpm, seconds = 240 / np.diff(downbeats).mean(), len(song) / RATE
     hiss = np.random.default_rng(0).normal(0, song.std() / 300, 15 * RATE).astype(np.float32)
     beats = analysed(np.concatenate([song, hiss, other])).beats
@@ -68,7 +58,7 @@ def checks(samples: np.ndarray, eighths: np.ndarray, other: np.ndarray) -> Itera
     yield "At half the tempo it is still in four", halved.beats_per_bar == 4
     whole, cut = analysed(song).bpm, analysed(song[RATE // 4 :]).bpm
     yield "The tempo is the same without the first 250 ms", abs(cut / whole - 1) < 0.04
-    loop = analysed(spliced(samples[round(0.015 * RATE) :], eighths, [four])[0]).bpm or 0
+    loop = analysed(spliced(samples[round(trials.CUT_AHEAD * RATE) :], [trials.FOUR_FOUR])[0]).bpm or 0
     yield "One bar, as a loop, gets its tempo", min(abs(loop * k - bpm) for k in (0.5, 1, 2)) < 0.5
 
 
@@ -77,11 +67,7 @@ def main() -> None:
     scoring.add_arguments(parser)
     args, songs, results = parser.parse_args(), [], {}
     for song in sets.annotated(args.data, "charts", "test"):
-        first = int(np.argmax((song.places == 1) & (song.beats > 20)))
-        kept = slice(first, first + 4 * BARS + 1)
-        is_in_four = np.array_equal(song.places[kept], np.arange(4 * BARS + 1) % 4 + 1)
-        if song.exact and is_in_four and song.bpm <= 180:  # or eighths would be too fast to track
-            eighths = np.interp(np.arange(8 * BARS + 1) / 2, range(4 * BARS + 1), song.beats[kept])
+        if (eighths := trials.eighths_of(song)) is not None:
             songs.append((trials.samples_of(song.file, args.cache / "samples/charts"), eighths))
     songs = songs[:SONGS]
     for (samples, eighths), (other, _) in zip(songs, songs[1:] + songs[:1], strict=True):

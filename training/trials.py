@@ -34,6 +34,16 @@ WEIGHTS |= dict.fromkeys(("edits", "joins", "breaks", "changes", "ritardandos", 
 ANCHORS = {"songs": 1, "breaks": 1, "loops": 1, "edits": 2, "joins": 2, "changes": 2}
 NO_ONE_TEMPO = ("joins", "changes", "gaps", "ritardandos")
 SONGS = ("charts", "beatles", "gtzan", "clips", "spcup", "songs")
+BARS, CUT_AHEAD = 24, 0.015  # seconds before an eighth note, so that its whole attack is kept
+FOUR_FOUR, THREE_FOUR = [*range(8)], [*range(6)]
+# Which eighth notes of each 4/4 bar are played.
+METRES = {
+    "5/4": [[*FOUR_FOUR, 6, 7]] * BARS,
+    "7/8": [FOUR_FOUR[:7]] * BARS,
+    "9/8": [[*FOUR_FOUR, 7]] * BARS,
+    "4/4 to 3/4": [FOUR_FOUR] * (BARS // 2) + [THREE_FOUR] * (BARS // 2),
+}
+WEIGHTS |= dict.fromkeys(METRES, 0.4)
 CHANGES = (4 / 5, 5 / 4, 3 / 4, 4 / 3, 1.1)  # of speed
 
 
@@ -51,7 +61,7 @@ def trials(
     data: Path, cache: Path, model: _core.Model, speed: float = 1, part: str = "validation"
 ) -> list[Trial]:
     """Every recording played at `speed`, some songs with edits, and new synthesised pieces."""
-    found, songs = [], []
+    found, songs, in_four = [], [], []
     for name in sets.SETS:
         for recording in sets.recordings(data, name, part, cache):
             samples = samples_of(recording.file, cache / "samples" / name)
@@ -59,7 +69,10 @@ def trials(
             found.append(_trial(name, recording, samples, 1 if recording.is_loop else speed, model))
             if name == "charts" and recording.exact and recording.places.any():
                 songs.append(_opening(recording, samples))
+                if (eighths := eighths_of(recording)) is not None:
+                    in_four.append((samples, eighths))
     made = [*_edited(songs[: EDITED + 1]), *_synthesised(round(100 * speed))]
+    made += [(name, *spliced(*song, bars)) for song in in_four for name, bars in METRES.items()]
     return found + [_trial(*one, speed, model) for one in made]
 
 
@@ -110,6 +123,27 @@ def _edited(songs: list[tuple[Recording, Floats]]) -> Iterator[tuple[str, Record
         hiss = np.random.default_rng(beat).normal(0, samples.std() / 300, 15 * RATE).astype("f")
         padded = song, np.concatenate([samples, hiss])
         yield "gaps", *joined(padded, len(padded[1]) / RATE, second, other.beats[8] - 0.02)
+
+
+def eighths_of(song: Recording) -> np.ndarray | None:
+    """The times of the eighth notes in some bars of a steady 4/4, if the song has them."""
+    first = int(np.argmax((song.places == 1) & (song.beats > 20)))
+    kept = slice(first, first + 4 * BARS + 1)
+    is_in_four = np.array_equal(song.places[kept], np.arange(4 * BARS + 1) % 4 + 1)
+    if not (song.exact and is_in_four and song.bpm <= 180):  # or they would be too fast to track
+        return None
+    return np.interp(np.arange(8 * BARS + 1) / 2, range(4 * BARS + 1), song.beats[kept])
+
+
+def spliced(samples: Floats, eighths: np.ndarray, bars: list[list[int]]) -> tuple[Recording, Floats]:
+    """Each bar is made of some of its own eighth notes. If they are odd in number, each is a beat."""
+    edges = np.round((eighths - CUT_AHEAD) * RATE).astype(int)
+    parts = [samples[edges[8 * n + i] : edges[8 * n + i + 1]] for n, bar in enumerate(bars) for i in bar]
+    times = CUT_AHEAD + np.cumsum([0, *map(len, parts[:-1])]) / RATE
+    places = np.concatenate([np.arange(len(bar)) / (2 - len(bar) % 2) + 1 for bar in bars])
+    beats, places = times[places % 1 == 0], places[places % 1 == 0].astype(int)
+    truth = Recording(Path(), 60 / np.diff(beats).mean(), False, beats, places, (0, beats[-1]), False)
+    return truth, np.concatenate(parts)
 
 
 def _slowing(song: Recording, samples: Floats, to: float) -> tuple[Recording, Floats]:
