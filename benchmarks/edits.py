@@ -58,7 +58,9 @@ def checks(samples: np.ndarray, eighths: np.ndarray, other: np.ndarray) -> Itera
     yield "At half the tempo it is still in four", halved.beats_per_bar == 4
     whole, cut = analysed(song).bpm, analysed(song[RATE // 4 :]).bpm
     yield "The tempo is the same without the first 250 ms", abs(cut / whole - 1) < 0.04
-    loop = analysed(spliced(samples[round(trials.CUT_AHEAD * RATE) :], [trials.FOUR_FOUR])[0]).bpm or 0
+    loop = (
+        analysed(spliced(samples[round(trials.CUT_AHEAD * RATE) :], [trials.FOUR_FOUR])[0]).bpm or 0
+    )
     yield "One bar, as a loop, gets its tempo", min(abs(loop * k - bpm) for k in (0.5, 1, 2)) < 0.5
 
 

@@ -135,14 +135,20 @@ def eighths_of(song: Recording) -> np.ndarray | None:
     return np.interp(np.arange(8 * BARS + 1) / 2, range(4 * BARS + 1), song.beats[kept])
 
 
-def spliced(samples: Floats, eighths: np.ndarray, bars: list[list[int]]) -> tuple[Recording, Floats]:
-    """Each bar is made of some of its own eighth notes. If they are odd in number, each is a beat."""
+def spliced(
+    samples: Floats, eighths: np.ndarray, bars: list[list[int]]
+) -> tuple[Recording, Floats]:
+    """Each bar keeps some of its eighth notes. If they are odd in number, each is a beat."""
     edges = np.round((eighths - CUT_AHEAD) * RATE).astype(int)
-    parts = [samples[edges[8 * n + i] : edges[8 * n + i + 1]] for n, bar in enumerate(bars) for i in bar]
+    parts = [
+        samples[edges[8 * n + i] : edges[8 * n + i + 1]] for n, bar in enumerate(bars) for i in bar
+    ]
     times = CUT_AHEAD + np.cumsum([0, *map(len, parts[:-1])]) / RATE
     places = np.concatenate([np.arange(len(bar)) / (2 - len(bar) % 2) + 1 for bar in bars])
     beats, places = times[places % 1 == 0], places[places % 1 == 0].astype(int)
-    truth = Recording(Path(), 60 / np.diff(beats).mean(), False, beats, places, (0, beats[-1]), False)
+    truth = Recording(
+        Path(), 60 / np.diff(beats).mean(), False, beats, places, (0, beats[-1]), False
+    )
     return truth, np.concatenate(parts)
 
 

@@ -70,11 +70,8 @@ def run(args: argparse.Namespace) -> int:
         draft.write_bytes(training.file)
     status = labelled.report_problems([*problems, *training.problems])
     print(training)
-    flags = f"--weights {output}"
-    if training.bar_lengths != settings.bar_lengths:
-        flags += f" --bar-lengths {','.join(map(str, training.bar_lengths))}"
     if training.is_better:
-        note(f"wrote {output}; use it with {flags}")
+        note(f"wrote {output}; use it with --weights {output}")
     else:
         warn(f"wrote {output}, but it does no better than before; more music may help")
     return status

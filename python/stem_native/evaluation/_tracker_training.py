@@ -36,7 +36,6 @@ class TrackerTraining:
     """`before` and `after` hold the beat F and the downbeat F on the recordings held back."""
 
     file: bytes
-    bar_lengths: tuple[int, ...]
     learnt: int
     minutes: float
     held_back: int
@@ -74,10 +73,11 @@ def train_tracker(
         raise StemError(f"training needs at least two recordings with labelled beats{cause}")
     held = [one for one, _ in usable[1::HELD_BACK]]
     clips = [clip for number, (_, clip) in enumerate(usable) if number % HELD_BACK != 1]
-    file = tuned(parse(weights_file(settings)), clips, steps, advance).to_bytes()
+    model = tuned(parse(weights_file(settings)), clips, steps, advance)
 
     own = {int(np.bincount(bar_lengths(c.places)).argmax()) for c in clips if c.places.any()}
     lengths = tuple(sorted({*settings.bar_lengths, *(n for n in own if 2 <= n <= 16)}))
+    file = replace(model, numbers=model.numbers | {"bar_lengths": lengths}).to_bytes()
     with tempfile.TemporaryDirectory() as folder:
         (weights := Path(folder, "tuned.weights")).write_bytes(file)
         before, after = (
@@ -85,7 +85,7 @@ def train_tracker(
             for chosen in (settings.weights, weights)
         )
     minutes = sum(clip.seconds for clip in clips) / 60
-    return TrackerTraining(file, lengths, len(clips), minutes, len(held), before, after, problems)
+    return TrackerTraining(file, len(clips), minutes, len(held), before, after, problems)
 
 
 def _readable(music: Sequence[Labelled]) -> tuple[list[tuple[Labelled, Clip]], tuple[Problem, ...]]:

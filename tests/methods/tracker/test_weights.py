@@ -51,6 +51,14 @@ def test_the_files_numbers_are_used(tmp_path):
     assert sure.weights_digest != TrackerSettings().weights_digest
 
 
+def test_a_tuned_file_brings_its_bar_lengths_unless_others_are_given(tmp_path):
+    model = parse(BUILT_IN)
+    taught = replace(model, numbers=model.numbers | {"bar_lengths": (4, 16, 12, 99)})
+    chosen = using(tmp_path, taught.to_bytes())
+    assert chosen.bar_lengths == (2, 3, 4, 5, 7, 9, 12, 16)
+    assert replace(chosen, bar_lengths=(3,)).bar_lengths == (3,)
+
+
 def test_a_stored_file_of_version_1_and_another_shape_still_works():
     chosen, clicks = TrackerSettings(weights=VERSION_1), signals.metronome(100, 10)
     found = analyze(clicks, RATE, settings=chosen)

@@ -7,22 +7,15 @@ from ... import _core
 from ..._analysis import Analysis, Candidate
 from ..._audio import Audio, Samples
 from ..._corrections import Corrections
-from ..._errors import StemError
 from ..._metrical_levels import Preference
 from ._activations import Activations, timed
 from ._listener import Listener
-from ._settings import TrackerSettings, weights_file
+from ._settings import TrackerSettings, load_model
 from ._warnings import warnings_for
 
 
 def model_of(settings: TrackerSettings) -> _core.Model:
-    if settings.weights is None:
-        return _core.Model()
-    file = weights_file(settings)
-    try:
-        return _parsed(file)
-    except StemError as error:
-        raise StemError(f"{settings.weights}: {error}") from None
+    return _core.Model() if settings.weights is None else load_model(settings, _parsed)
 
 
 _parsed = lru_cache(maxsize=2)(_core.Model)

@@ -11,7 +11,8 @@ A network has four entries, whose names start with "frames." or "bars.":
 - `floats`: each layer's 32-bit gains, offsets, scales and biases.
 - `weights`: each layer's 8-bit weights, by block of 16 outputs, tap, four inputs, output and input.
 
-Every other entry is one or more 64-bit floats. `cpp/src/tracker/model.cpp` checks a file in full.
+Every other entry is one or more 64-bit floats: those of `_tuning.py`, and in a tuned model the
+`bar_lengths` of the music that it was taught. `cpp/src/tracker/model.cpp` checks a file in full.
 """
 
 import struct
@@ -98,20 +99,32 @@ class Model:
 
 def parse(file: bytes) -> Model:
     """It finds accidental damage. Only the core checks that the layers fit one another."""
+    entries = _read_entries(file)
+    networks = _network("frames", entries), _network("bars", entries)
+    return Model(*networks, {name: _floats(data) for name, data in entries.items()})
+
+
+def read_numbers(file: bytes, name: str) -> tuple[float, ...]:
+    """The values of one entry, or none if the file lacks it."""
+    return _floats(_read_entries(file).get(name, b""))
+
+
+def _floats(data: bytes) -> tuple[float, ...]:
+    return tuple(np.frombuffer(data, "<f8", len(data) // 8).tolist())
+
+
+def _read_entries(file: bytes) -> dict[str, bytes]:
     if not file.startswith(MAGIC) or len(file) < HEADER.size:
         raise StemError("this is not a file of weights")
     body = file[HEADER.size :]
     if HEADER.unpack_from(file)[1:] != (VERSION, len(body), zlib.adler32(body)):
         raise StemError("the weights are damaged, or of a version that this release cannot read")
     entries, at = {}, HEADER.size
-    while at < len(file):
+    while at + ENTRY.size <= len(file):
         name, size = ENTRY.unpack_from(file, at)
         at += ENTRY.size + size
         entries[name.rstrip(b"\0").decode("latin-1")] = file[at - size : at]
-    networks = _network("frames", entries), _network("bars", entries)
-    return Model(
-        *networks, {n: tuple(np.frombuffer(d, "<f8").tolist()) for n, d in entries.items()}
-    )
+    return entries
 
 
 def _entries(name: str, network: Network) -> dict[str, bytes]:

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._audio import Samples
-from ..._errors import StemError
 from ...methods.tracker import _shape as shape
 from ...methods.tracker import _weights
-from ...methods.tracker._settings import TrackerSettings, weights_file
+from ...methods.tracker._settings import TrackerSettings, load_model
 from ...methods.tracker._weights import LARGEST_INPUT, Layer, Model, Network, Parameters
 from ._arithmetic import running_sums
 from ._features import frame_features
@@ -29,11 +28,7 @@ class Logits(NamedTuple):
 
 
 def model_of(settings: TrackerSettings) -> Model:
-    file = weights_file(settings)
-    try:
-        return _parsed(file)
-    except StemError as error:
-        raise StemError(f"{settings.weights}: {error}") from None
+    return load_model(settings, _parsed)
 
 
 _parsed = lru_cache(maxsize=2)(_weights.parse)
