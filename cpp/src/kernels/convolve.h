@@ -41,7 +41,7 @@ STEM_INLINE Ints add_products(Ints sums, Ints inputs, Ints weights) {
 STEM_INLINE Partial start_run(Ints sums) { return sums; }
 STEM_INLINE Ints end_run(Ints, Partial partial) { return partial; }
 
-#else
+#else  // Two products are summed in each half of a lane, and the halves at the end of a run.
 
 constexpr int kTileRows = kLanes == 4 ? 4 : 8, kTileVectors = kLanes == 8 ? 1 : 2;
 constexpr int kRun = 4;  // calls of add_products whose sums fit 16 bits

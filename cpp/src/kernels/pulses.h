@@ -46,7 +46,8 @@ PulseResponse pulse_response(const float* window_end, int period) {
   for_each_part(padded, [&](int i, int part) {
     const Vec deviation = caught_or(i, mean) - mean;
     squares.parts[part] += deviation * deviation;
-    last = (lanes + i < period) & (load(caught + i) == maximum) ? to_float(lanes + i) : last;
+    const Ints is_maximum = (lanes + i < period) & (load(caught + i) == maximum);
+    last = is_maximum ? to_float(lanes + i) : last;
   });
   return {maximum, squares.total() / count, period - 1 - static_cast<int>(largest(last))};
 }
