@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import signals
 import stem_native
 from stem_native import Corrections, StemError, TrackerSettings, _core, reference
+from stem_native.methods.tracker._shape import HOP
+from stem_native.reference.tracker import _spectra
 
 bpms = st.none() | st.floats(20, 400)
 
@@ -39,6 +41,16 @@ def test_synthesised(at_every_level, seed, seconds, rate, gain, hint, limit, cho
     options = {"settings": chosen, "hint": hint, **limit}
     expected = reference.analyze(samples, rate, **options)
     at_every_level(lambda: stem_native.analyze(samples, rate, **options), expected)
+
+
+@pytest.mark.parametrize("gain", [1e-9, 1, 4e9])
+def test_the_spectra_before_they_are_rounded(at_every_level, gain):
+    """Noise has peaks at every offset from their bins, and the sweep crosses every note."""
+    time = np.arange(4 * signals.RATE) / signals.RATE
+    noise = np.random.default_rng(0).uniform(-1, 1, len(time))
+    samples = np.float32(gain * np.append(noise, np.sin(100 * 4**time)))
+    expected = np.ascontiguousarray(_spectra.rows_of(samples).T)
+    at_every_level(lambda: _core.spectra(samples, HOP), expected)
 
 
 def outcome(analyze, *arguments, **options):
