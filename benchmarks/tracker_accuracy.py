@@ -5,11 +5,12 @@ python -m benchmarks.tracker_accuracy DATA [--systems NAME...] [--sets NAME...] 
 
 import argparse
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
 from stem_native import methods
-from training import sets
+from training import sets, trials
 
 from . import peers, scoring
 from .scoring import cells, print_table, score
@@ -51,6 +52,20 @@ def print_confidence(
     print_table(f"The tracker's confidences on {title}", ["", *ranges], table)
 
 
+def print_doubts(songs: list[sets.Recording], tracker: System, cache: Path) -> None:
+    """Over the songs whose tempo is right."""
+    rows = results([song.file for song in songs], "tracker", tracker, cache)
+    caught, doubted, whole = [], 0.0, 0.0
+    for song, row in zip(songs, rows, strict=True):
+        if abs((row["bpm"] or 0) / song.bpm - 1) <= 0.04:
+            starts, ends = np.reshape(row["doubtful"], (-1, 2)).T
+            missed = np.abs(np.subtract.outer(row["beats"], song.beats)).min(axis=0) > trials.WINDOW
+            caught += [((starts <= time) & (time <= ends)).any() for time in song.beats[missed]]
+            doubted, whole = doubted + (ends - starts).sum(), whole + row["duration"]
+    shares = [f"{100 * np.mean(caught):.0f} %", f"{100 * doubted / whole:.0f} %"]
+    print_table("The doubtful stretches", ["Of the missed beats", "Of the time"], [shares])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     scoring.add_arguments(parser)
@@ -80,6 +95,8 @@ def main() -> None:
     music = [recording for recording in everything if recording.bpm]
     if "tracker" in systems and music:
         print_confidence("all the music", music, systems["tracker"], args)
+        if songs := [song for name in trials.SONGS for song in parts.get(name, ())]:
+            print_doubts(songs, systems["tracker"], args.cache)
         if "charts" in parts:
             print_confidence("charts", parts["charts"], systems["tracker"], args)
 
