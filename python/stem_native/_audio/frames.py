@@ -79,10 +79,12 @@ def samples_of(frame: av.AudioFrame) -> Samples:
     memory between. To copy such a view, NumPy seeks a buffer outside it until its stack overflows.
     """
     kind, channels = _TYPES[frame.format.name.rstrip("p")], frame.layout.nb_channels
-    planes = [np.frombuffer(cast(bytes, plane), kind) for plane in frame.planes]
+    planes = cast(tuple[bytes, ...], frame.planes)
     if len(planes) == 1:
-        return to_float32(planes[0][: frame.samples * channels].reshape(-1, channels).T)
-    return to_float32(np.array([plane[: frame.samples] for plane in planes]))
+        packed = np.frombuffer(planes[0], kind, frame.samples * channels)
+        return to_float32(packed.reshape(-1, channels).T)
+    joined = np.frombuffer(bytearray().join(planes), kind)
+    return to_float32(joined.reshape(channels, -1)[:, : frame.samples])
 
 
 def _resampled(
