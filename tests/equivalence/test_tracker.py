@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import signals
@@ -67,6 +67,7 @@ def outcome(analyze, *arguments, **options):
     beats=st.lists(st.floats(0, 10), max_size=2),
     downbeats=st.lists(st.floats(0, 10), max_size=2),
 )
+@example(seed=1468, tap=None, beats_per_bar=None, beats=[], downbeats=[0, 0.375])
 def test_corrections(seed, tap, beats_per_bar, beats, downbeats):
     bpm, exact = tap or (None, False)
     facts = Corrections(

@@ -159,6 +159,10 @@ class Decoder {
     }
     if (segments.empty()) return std::nullopt;
     double& first = segments[0].line.start;
+    if (!clicks_.empty() && clicks_[0] < 0) {  // in the silence before the first frame
+      const Index count = std::min<Index>(segments[0].line.count(clicks_[0]), 0);
+      first = segments[0].line.time(count), segments[0].beats -= count;
+    }
     if (observed_.start - kUnheard < first && first < observed_.start) first = observed_.start;
     Track track(std::move(segments), observed_.start - kEdge, observed_.end);
     if (size_of(track.beats) < 2) return std::nullopt;

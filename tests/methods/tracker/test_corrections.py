@@ -49,6 +49,11 @@ def test_an_exact_tempo_is_kept_as_given():
     assert found.beats == pytest.approx(BEATS, abs=0.008)
 
 
+def test_a_downbeat_may_lie_in_the_silence_before_the_music():
+    found = mended(np.r_[np.zeros(2 * RATE), SONG], downbeats=[BEATS[2] + 0.03])
+    assert found.downbeats == pytest.approx(np.arange(BEATS[2], BEATS[-1] + 2.1, 2), abs=0.004)
+
+
 def test_any_length_of_bar_can_be_given():
     assert np.diff(mended(beats_per_bar=8).downbeats) == pytest.approx(4)
 

@@ -63,9 +63,8 @@ def with_beats(
             _move_beats(scores, track.beats, peaks.tolist(), room, click)
     reach = int(CLICK_REACH * FRAME_RATE)
     for click in clicks:
-        for t in range(len(scores.beat))[
-            max(frame_of(click) - reach, 0) : frame_of(click) + reach + 1
-        ]:
+        end = min(frame_of(click) + reach + 1, len(scores.beat))
+        for t in range(max(frame_of(click) - reach, 0), end):
             bonus = score_of(constants.CLICK_SCORE - square((t - click * FRAME_RATE) / 2))
             scores.beat[t] = min(scores.beat[t] + bonus, -FORBIDDEN // 4)
     return scores

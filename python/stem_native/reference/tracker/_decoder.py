@@ -29,7 +29,7 @@ from ._corrections import (
     with_beats,
 )
 from ._grid import exact_segment, find_segments, played_segments
-from ._line import fit_line, fit_phase
+from ._line import Line, Segment, fit_line, fit_phase
 from ._loop import as_loop
 from ._observations import BeatScores, Evidence, Observations, find_music
 from ._result import result_of
@@ -180,6 +180,10 @@ class Decoder:
             )
         if not segments:
             return None
+        if self._clicks and self._clicks[0] < 0:  # in the silence before the first frame
+            line, length, exact = segments[0]
+            count = min(line.count(self._clicks[0]), 0)
+            segments[0] = Segment(Line(line.time(count), line.bpm), length - count, exact)
         if observed.start - UNHEARD < segments[0].line.start < observed.start:
             segments[0] = segments[0]._replace(line=segments[0].line._replace(start=observed.start))
         track = track_between(segments, observed.start - EDGE, observed.end)
