@@ -194,7 +194,8 @@ Beats find_beats(const std::vector<float>& onsets, const std::vector<int>& lags,
         {seconds(i * kWindowHop + kWindowSize / 2), bpm_of_lag(periods[i])});
   }
   for (const Index frame : trimmed(BeatPath(onsets, periods).frames(), onsets)) {
-    beats.times.push_back(seconds(frame));
+    // Several quick beats may lie within the delay, and so all at the start.
+    if (beats.times.empty() || seconds(frame) > 0) beats.times.push_back(seconds(frame));
   }
   return beats;
 }

@@ -37,7 +37,7 @@ def find_beats(
     ]
     strengths = onsets.astype(np.float64)
     beats = [seconds(frame) for frame in _trimmed(_beat_path(strengths, periods), strengths)]
-    return np.array(beats), np.array(curve).reshape(-1, 2)
+    return np.unique(beats), np.array(curve).reshape(-1, 2)
 
 
 def _local_periods(onsets: Samples, lags: Lags, overall: float) -> list[float]:
