@@ -80,6 +80,13 @@ def test_beats(at_every_level, seed, length, bpm):
     at_every_level(lambda: _core.find_beats(onsets, lags, bpm, StemSettings()), expected)
 
 
+def test_beats_within_the_filters_delay_become_one():
+    arguments = np.ones(2048, np.float32), np.array([100], np.int32), 5000, StemSettings()
+    for times, _ in (find_beats(*arguments), _core.find_beats(*arguments)):
+        assert times[0] == 0
+        assert np.diff(times).min() > 0
+
+
 @pytest.mark.parametrize(
     ("rate", "options"),
     [
