@@ -43,7 +43,7 @@ METRES = {
     "9/8": [[*FOUR_FOUR, 7]] * BARS,
     "4/4 to 3/4": [FOUR_FOUR] * (BARS // 2) + [THREE_FOUR] * (BARS // 2),
 }
-WEIGHTS |= dict.fromkeys(METRES, 0.4)
+WEIGHTS |= dict.fromkeys(METRES, 0.4) | {"unaccented": 0}
 CHANGES = (4 / 5, 5 / 4, 3 / 4, 4 / 3, 1.1)  # of speed
 
 
@@ -71,7 +71,8 @@ def trials(
                 songs.append(_opening(recording, samples))
                 if (eighths := eighths_of(recording)) is not None:
                     in_four.append((samples, eighths))
-    made = [*_edited(songs[: EDITED + 1]), *_synthesised(round(100 * speed))]
+    seed = round(100 * speed)
+    made = [*_edited(songs[: EDITED + 1]), *_synthesised(seed), *_unaccented(seed)]
     made += [(name, *spliced(*song, bars)) for song in in_four for name, bars in METRES.items()]
     return found + [_trial(*one, speed, model) for one in made]
 
@@ -178,6 +179,21 @@ def _synthesised(seed: int) -> Iterator[tuple[str, Recording, Floats]]:
         bpm, span = 60 / np.median(np.diff(piece.beats)), (0, piece.beats[-1])
         truth = Recording(Path(), bpm, False, piece.beats, piece.places, span, False)
         yield "machine", truth, machine.play(piece, rng).astype(np.float32)
+
+
+def _unaccented(seed: int) -> Iterator[tuple[str, Recording, Floats]]:
+    """One sound over and over. Nothing shows its bars, and the confidence must say so."""
+    rng, times = np.random.default_rng(seed), np.arange(30 * RATE) / RATE
+    for _ in range(EDITED):
+        bpm, pitch, decay = rng.uniform(80, 160), rng.uniform(60, 2000), rng.uniform(15, 150)
+        since, beats = times % (60 / bpm), np.arange(0, times[-1], 60 / bpm)
+        places = (np.arange(len(beats)) + rng.integers(4)) % 4 + 1
+        truth = Recording(Path(), bpm, False, beats, places, (0, beats[-1]), False)
+        yield (
+            "unaccented",
+            truth,
+            np.float32(np.sin(2 * np.pi * pitch * since) * np.exp(-decay * since)),
+        )
 
 
 def joined(

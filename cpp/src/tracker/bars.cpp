@@ -127,6 +127,7 @@ BarObservations observe_bars(const Track& track, const Observations& frames, con
       const double logit = row[std::min(length, kLastLengthRow)] - likeliest;
       step.length[length] = score_of(tuning.length_weight * limited(logit));
     }
+    if (frame_of(track.beats[i]) < 0) step = {};  // it was clicked before the first sound
     step.change_cost = score_of(tuning.metre_change_cost);
     step.restart_cost = track.follows_gap(i) ? 0
                         : track.is_cut_at(i) ? step.change_cost / 2

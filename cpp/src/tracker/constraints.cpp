@@ -5,7 +5,7 @@
 namespace stem::tracker {
 namespace {
 
-constexpr double kHalfOctave = 1.41, kNearTempo = 1 + 2 * kTempoTolerance;
+constexpr double kNearTempo = 1 + 2 * kTempoTolerance;
 constexpr double kRangeSlack = 1.005;
 constexpr double kLeastRival = 0.05, kSurelyRight = 0.9;
 

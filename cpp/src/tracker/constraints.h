@@ -12,6 +12,8 @@ namespace stem::tracker {
 inline constexpr Range kTracked = {60 * kFrameRate / kLongestPeriod,
                                    60 * kFrameRate / kShortestPeriod};
 
+inline constexpr double kHalfOctave = 1.41;  // how far one beat's tempo may be from that asked for
+
 struct Constraints {
   std::optional<Band> band;  // of every interval
   Range limits = kTracked;   // of the tempo that is reported

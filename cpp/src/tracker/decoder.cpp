@@ -205,14 +205,19 @@ class Decoder {
       throw Error("the corrections contradict each other: no grid that meets the others has " +
                   what + " at " + seconds + " s");
     };
-    for (const double click : clicks_) {
-      const double beat = found.track.beats[nearest_beat(found.track.beats, click)];
-      if (std::abs(beat - click) > kClickReach + kClickLeeway) refuse(click, "a beat");
+    const std::vector<double>& beats = found.track.beats;
+    const double shortest = corrections_.bpm > 0 ? 60 / (corrections_.bpm * kHalfOctave) : 0;
+    for (Index k = 0; k < size_of(clicks_); ++k) {
+      const Index i = nearest_beat(beats, clicks_[k]);
+      const bool is_too_soon = k > 0 && i != nearest_beat(beats, clicks_[k - 1]) &&
+                               clicks_[k] - clicks_[k - 1] < shortest;
+      if (is_too_soon || std::abs(beats[i] - clicks_[k]) > kClickReach + kClickLeeway)
+        refuse(clicks_[k], "a beat");
     }
     Index last = -kLongestBar;
     for (const Index i : clicked_downbeats(found.track)) {
       if (found.bars.places[i].beat != 0 || i - last < corrections_.beats_per_bar)
-        refuse(found.track.beats[i], "a downbeat");
+        refuse(beats[i], "a downbeat");
       last = i;
     }
   }

@@ -83,6 +83,8 @@ def observe_bars(track: Track, observed: Observations) -> tuple[BarSteps, list[f
         :, np.arange(LONGEST_BAR + 1).clip(shape.FIRST_LENGTH_ROW, shape.LAST_LENGTH_ROW)
     ]
     against = np.maximum(lengths - lengths.max(axis=1, keepdims=True), -WORST_LOGIT)
+    is_heard = np.array([frame_of(time) >= 0 for time in track.beats])
+    downbeat, against = downbeat * is_heard, against * is_heard[:, None]
     change = score_of(np.full(len(beats), model["metre_change_cost"]))
     restart = [
         0 if track.follows_gap(i) else change[i] // 2 if track.is_cut_at(i) else -IMPOSSIBLE

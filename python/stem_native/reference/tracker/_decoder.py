@@ -17,7 +17,14 @@ from ._arithmetic import frame_of, mean
 from ._bars import commonest_length, find_bars, observe_bars
 from ._beat_path import BeatPath, find_beats
 from ._confidence import Decoding, certainty_of
-from ._constraints import TRACKED, Constraints, constraints_for, double_tempo, is_outside
+from ._constraints import (
+    HALF_OCTAVE,
+    TRACKED,
+    Constraints,
+    constraints_for,
+    double_tempo,
+    is_outside,
+)
 from ._corrections import (
     Band,
     confined,
@@ -211,9 +218,13 @@ class Decoder:
 
     def _check_corrections(self, found: Decoding) -> None:
         beats, reach = found.track.beats, CLICK_REACH + CLICK_LEEWAY
-        unmet = [
-            ("a beat", t) for t in self._clicks if abs(beats[nearest_beat(beats, t)] - t) > reach
-        ]
+        shortest = 60 / (self._corrections.bpm * HALF_OCTAVE) if self._corrections.bpm else 0
+        unmet = []
+        for before, click in pairwise([*self._clicks[:1], *self._clicks]):
+            i = nearest_beat(beats, click)
+            is_too_soon = i != nearest_beat(beats, before) and click - before < shortest
+            if is_too_soon or abs(beats[i] - click) > reach:
+                unmet.append(("a beat", click))
         for last, i in pairwise([-99, *self._clicked_downbeats(found.track)]):
             if found.bars.places[i].beat or i - last < (self._corrections.beats_per_bar or 0):
                 unmet.append(("a downbeat", beats[i]))
