@@ -54,7 +54,7 @@ CONFIDENCES = {
     "beat_confidence": "beats_right",
     "bar_confidence": "bars_right",
 }
-DOUBTED = 0.15  # the share of the beats, in music whose tempo is right
+DOUBTED = 0.11  # the share of the beats, in music whose tempo is right
 
 
 def first_numbers() -> Numbers:
@@ -104,7 +104,8 @@ def with_confidences(model: Model, tried: list[trials.Trial]) -> Model:
         found, features, rows = trial.decode(core)
         if trial.truth.bpm and len(features) and trial.source not in trials.NO_ONE_TEMPO:
             cases.append((features, scores := trials.measures(trial.truth, found)))
-            if scores["acc1"] and trial.source in trials.SONGS:
+            # One song that is half a beat out all through would outweigh all the local mistakes.
+            if scores["acc1"] and scores["beat_f"] > 0.2 and trial.source in trials.SONGS:
                 is_known, is_wrong = _wrong_beats(trial, found)
                 of_beats += [*rows.reshape(len(is_known), -1)[is_known]]
                 wrong += [*is_wrong[is_known]]

@@ -4,6 +4,7 @@ namespace stem::tracker {
 namespace {
 
 constexpr Index kSameBeat = 3;       // frames
+constexpr double kLongestIntro = 4;  // seconds of sound before the first beat that raise no doubt
 constexpr double kShortestCalm = 2;  // seconds between two doubtful stretches
 
 // Stretches a probability's ends apart, as a logit does.
@@ -77,6 +78,9 @@ Certainty certainty_of(const Decoding& found, const Observations& observed) {
 std::vector<Interval> doubtful_stretches(const Track& track, const Certainty& certainty,
                                          const Observations& observed) {
   std::vector<Interval> found;
+  if (track.beats[0] > kLongestIntro) {
+    found.push_back({std::max(-observed.start, 0.0), track.beats[0] - observed.start});
+  }
   for (Index i = 0; i < size_of(track.beats); ++i) {
     if (logistic(observed.tuning.doubt, certainty.beats[i]) <= 0.5) continue;
     const double half = track.line_at(i).period() / 2;

@@ -84,6 +84,14 @@ def test_impossible_facts_are_refused(facts, cause):
         mended(**facts)
 
 
+def test_a_long_opening_with_no_beats_is_doubtful():
+    hiss = np.random.default_rng(0).normal(0, 0.01, 15 * RATE)
+    found = analyze(np.r_[np.zeros(RATE), hiss, SONG], RATE)
+    assert found.beats[0] > 10
+    assert found.doubtful[0, 0] == pytest.approx(1, abs=0.1)
+    assert found.doubtful[0, 1] >= found.beats[0]
+
+
 def test_a_muddled_passage_is_doubtful():
     samples = signals.drums_at(BEATS, 40)
     taps = np.random.default_rng(0).uniform(16, 24, 40)

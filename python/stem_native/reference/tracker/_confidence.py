@@ -21,7 +21,7 @@ from ._beat_path import BeatPath
 from ._observations import Observations
 from ._track import Track
 
-SAME_BEAT, SHORTEST_CALM = 3, 2
+SAME_BEAT, LONGEST_INTRO, SHORTEST_CALM = 3, 4, 2
 
 
 class Decoding(NamedTuple):
@@ -56,6 +56,8 @@ def certainty_of(found: Decoding, observed: Observations) -> dict[str, Any]:
         track.is_loop,
     ]
     doubtful: list[list[float]] = []
+    if track.beats[0] > LONGEST_INTRO:
+        doubtful.append([max(-observed.start, 0.0), track.beats[0] - observed.start])
     for i, posterior in enumerate(local_means(posteriors, NEAR_BEATS)):
         if (
             _logistic(
