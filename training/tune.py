@@ -23,7 +23,6 @@ FACTOR, STEP = 1.5, 0.4  # a number that may be negative moves by steps, and the
 
 # Where the search starts.
 SEARCHED = {
-    "music_bias": 0.4,
     "beat_threshold": 0.28,
     "tempo_prior": 0.012,
     "fast_cost": 0.15,
@@ -39,6 +38,7 @@ SEARCHED = {
 }
 # The score hardly depends on these, so a search would only fit them to chance.
 KEPT = {"loop_bonus": 6, "live_half_bar_trust": 0.5, "live_triple_trust": 0.5}
+KEPT |= {"music_bias": -0.4}  # a higher one gives a tempo to many single drum hits
 LIVE = {
     "live_stiffness": 40,
     "live_restart_cost": 12,

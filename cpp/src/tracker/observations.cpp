@@ -104,14 +104,15 @@ double Observations::probability_of(double bpm) const {
 std::vector<Span> find_music(const Logits& logits, const Tuning& tuning) {
   // With two states, Viterbi's algorithm needs only the lead of the one over the other.
   const double cost = kMusicSwitchCost;
-  const auto logit_at = [&](Index t) { return logits.music[t] + tuning.music_bias; };
   std::vector<double> leads;
   for (Index t = 0; t < size_of(logits.music); ++t) {
     const double before = t == 0 ? 0 : std::clamp(leads.back(), -cost, cost);
-    leads.push_back(before + std::clamp(logit_at(t), kLeastMusic, kMostMusic));
+    leads.push_back(before +
+                    std::clamp(logits.music[t] + tuning.music_bias, kLeastMusic, kMostMusic));
   }
   const auto sounds = [&](Index t) {
-    return logit_at(t) > 0 && (logits.audible[t] || clamped_at(logits.audible, t + 1));
+    return logits.music[t] > kFaintMusic &&
+           (logits.audible[t] || clamped_at(logits.audible, t + 1));
   };
   std::vector<Span> found;
   bool is_music = leads.back() > 0, is_open = false;

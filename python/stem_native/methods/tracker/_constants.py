@@ -19,6 +19,7 @@ WINDOW = 8192  # frames that are decoded at once
 LOOK_AHEAD = 2048  # frames at the end of a window that are decoded again with the next
 MOST_MUSIC = 4.0  # the limits of a frame's logit of music
 LEAST_MUSIC = -1.0
+FAINT_MUSIC = -0.4  # the ends of a stretch of music are trimmed to frames with a higher logit
 MUSIC_SWITCH_COST = 150.0  # so three seconds of silence are a pause, and over six are a gap
 
 # Fitting a line. A clear beat that is on it gains 1.

@@ -103,7 +103,8 @@ def find_music(logits: Logits, model: Model) -> list[range]:
     is_music[-1] = leads[-1] > 0
     for frame, lead in reversed([*enumerate(leads[1:])]):
         is_music[frame] = lead > 0 if abs(lead) > cost else is_music[frame + 1]
-    sounds = (music > 0) & (logits.audible | np.append(logits.audible[1:], False))
+    sounds = logits.music.astype(np.float64) > constants.FAINT_MUSIC
+    sounds &= logits.audible | np.append(logits.audible[1:], False)
     runs = np.flatnonzero(np.diff(is_music[:-1], prepend=False, append=False)).reshape(-1, 2)
     heard = (first + np.flatnonzero(sounds[first:end]) for first, end in runs)
     return [range(frames[0], frames[-1] + 1) for frames in heard if len(frames)]
