@@ -18,7 +18,7 @@ from .scoring import print_table
 
 # The numbers that turn each part off.
 ABLATIONS = {
-    "The state for no music": {"music_bias": 5},
+    "Nearly all of the state for no music": {"music_bias": 5},
     "The prior on tempo": {"tempo_prior": 0, "fast_cost": 0},
     "The held tempo": {"rubato_cost": 0},
     "The free tempo": {"rubato_cost": 100},

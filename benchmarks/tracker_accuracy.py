@@ -42,6 +42,8 @@ def print_confidence(
     scores = score(music, {"tracker": tracker}, args.cache).per_file["tracker"]
     table = []
     for name, measure in CONFIDENCES.items():
+        if measure not in scores:  # no bars are marked
+            continue
         given = np.array([row[name] or 0 for row in rows])
         known = ~np.isnan(right := scores[measure])
         groups = [right[known & (a <= given) & (given < b)] for a, b in pairwise(CONFIDENCE_EDGES)]
