@@ -118,10 +118,17 @@ Forecast PulseFilter::forecast(const Row& sums, const Row& prior) const {
   for (int i = peak - kNear; i <= peak + kNear; ++i)
     mass += phases[i], moment += phases[i] * (i - reach);
   found.offset = moment / mass;
+  // Nobody taps the quickest periods, which are for the eighths of uneven metres, so they are no
+  // rivals of a slower one.
+  double rivals = 1e-9;
   for (int p = 0; p < kPeriods; ++p) {
-    if (ratio(kShortestPeriod + p, found.period) < kSamePeriod * kSamePeriod)
+    if (ratio(kShortestPeriod + p, found.period) < kSamePeriod * kSamePeriod) {
       found.agreement += prior[p];
+    } else if (kShortestPeriod + p >= kShortestTapped) {
+      rivals += prior[p];
+    }
   }
+  found.agreement /= found.agreement + rivals;
   return found;
 }
 

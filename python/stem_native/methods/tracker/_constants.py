@@ -65,6 +65,7 @@ OTHER_LENGTH = -4.0  # for each beat of a bar that has not the length asked for
 
 # Live beats.
 LIVE_STEP_REACH = 4
+SHORTEST_TAPPED = 13  # frames: 231 BPM
 LIVE_WORST_TEMPO_LOGIT = 6.0
 LIVE_HASTE = 0.007  # by which the forecast is early, on average
 LIVE_SETTLING_SECONDS = 8.0  # of even beats, after which the metrical level is held

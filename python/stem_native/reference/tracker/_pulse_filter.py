@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..._audio import Samples
 from ...methods.tracker import _constants as constants
 from ...methods.tracker import _shape as shape
+from ...methods.tracker._constants import SHORTEST_TAPPED
 from ...methods.tracker._weights import Model
 from .._numerics.tables import cos_pi, sin_pi
 from ._arithmetic import clamp, exponential, total
@@ -92,7 +93,9 @@ class PulseFilter:
         around = (phases[:-2] + phases[1:-1] + phases[2:])[NEAR - 1 : len(phases) - NEAR - 1]
         peak = slice(first := int(around.argmax()), first + 2 * NEAR + 1)
         agrees = np.maximum(PERIODS / period, period / PERIODS) < SAME_PERIOD * SAME_PERIOD
-        return Forecast(period, _centre(offsets[peak], phases[peak]), total(prior[agrees].tolist()))
+        near = total(prior[agrees].tolist())
+        rivals = total([1e-9, *prior[~agrees & (PERIODS >= SHORTEST_TAPPED)].tolist()])
+        return Forecast(period, _centre(offsets[peak], phases[peak]), near / (near + rivals))
 
 
 def _centre(places: NDArray[np.int64], masses: Samples | NDArray[np.float64]) -> float:
