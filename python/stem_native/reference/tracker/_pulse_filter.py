@@ -93,9 +93,11 @@ class PulseFilter:
         around = (phases[:-2] + phases[1:-1] + phases[2:])[NEAR - 1 : len(phases) - NEAR - 1]
         peak = slice(first := int(around.argmax()), first + 2 * NEAR + 1)
         agrees = np.maximum(PERIODS / period, period / PERIODS) < SAME_PERIOD * SAME_PERIOD
-        near = total(prior[agrees].tolist())
+        agreeing = total(prior[agrees].tolist())
         rivals = total([1e-9, *prior[~agrees & (PERIODS >= SHORTEST_TAPPED)].tolist()])
-        return Forecast(period, _centre(offsets[peak], phases[peak]), near / (near + rivals))
+        return Forecast(
+            period, _centre(offsets[peak], phases[peak]), agreeing / (agreeing + rivals)
+        )
 
 
 def _centre(places: NDArray[np.int64], masses: Samples | NDArray[np.float64]) -> float:
