@@ -234,6 +234,17 @@ def test_a_row_whose_times_are_damaged_is_analysed_again(run, path):
     assert run("a") + run("a") == [None, 100]
 
 
+@pytest.mark.parametrize("key", ["size", "modified", "audio", "options"])
+@pytest.mark.parametrize("value", [[], {}, None])
+def test_a_row_whose_stamp_is_damaged_does_no_harm(key, value, run, path):
+    Path("a").write_text("100")
+    run("a")
+    (row,) = rows_in(path)
+    path.write_text(json.dumps(row | {"stem_tempo": row["stem_tempo"] | {key: value}}) + "\n")
+    assert run("a") in ([None], [100])
+    assert run("a") == [100]
+
+
 def test_a_name_that_looks_like_times_is_read_whole(path, waltz):
     stamp = A._replace(path='/"beats": [1], "grid": [2], ".mp3')
     with opened(path) as store:

@@ -15,6 +15,7 @@ import json
 import os
 import stat
 from contextlib import suppress
+from types import UnionType
 from typing import Any, Generic, NamedTuple
 from urllib.parse import quote, unquote
 
@@ -186,8 +187,9 @@ class ResultsFile(Generic[Value]):
 
     def _index(self, offset: int, row: Row) -> None:
         about = row[KEY]
-        stamp = Stamp(row["file"], _exact_path(row), about.get("size"), about.get("modified"))
-        audio = about["audio"] if isinstance(about.get("audio"), str) else None
+        size, modified = (_if_of(int | float, about.get(key)) for key in ("size", "modified"))
+        stamp = Stamp(row["file"], _exact_path(row), size, modified)
+        audio = _if_of(str, about.get("audio"))
         is_usable = about.get("options") == self._options and self.job.key in row
         kind = method_of(row) or "", is_excerpt(about.get("options"))
         self._entries[kind, stamp.path] = _Entry(offset, stamp, audio, is_usable, _summary(row))
@@ -210,6 +212,11 @@ class ResultsFile(Generic[Value]):
             for (kind, path), (offset, stamp, audio, *_) in self._entries.items()
             if offset == newest[kind, audio or (stamp.file, *stamp[2:])] or os.path.lexists(path)
         ]
+
+
+def _if_of(kind: type | UnionType, value: object) -> Any:
+    """A damaged row may hold anything."""
+    return value if isinstance(value, kind) else None
 
 
 def _summary(row: Row) -> Summary | None:
