@@ -1,6 +1,8 @@
 """What follows a damaged stretch must keep its time, or else a warning must say that it may not."""
 
+import sys
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -158,6 +160,14 @@ def test_an_unfinished_downloads_zeros_are_not_held_in_memory(name, source, monk
     assert max(sizes) < ZEROS / 6
     assert samples.shape[1] / RATE == pytest.approx(decode(half)[0].shape[1] / RATE, abs=0.2)
     assert warnings == [CUT_SHORT] or source == "pipe"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it lists the open files in /proc")
+def test_a_reader_that_stops_early_holds_no_file_open(tmp_path):
+    (path := tmp_path / "song.mp3").write_bytes(bytes(range(256)) * 1000)
+    chunks = inputs.Part(str(path), 3, 200_000).chunks()
+    assert next(chunks)[:2] == b"\3\4"
+    assert path not in [link.resolve() for link in Path("/proc/self/fd").iterdir()]
 
 
 @pytest.mark.parametrize("name", ["headerless mp3", "ac3", "flac"])

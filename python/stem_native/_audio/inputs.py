@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from .._formats import id3
 
-_CHUNK_BYTES = 1 << 16
+_CHUNK_BYTES, _READ_BYTES = 1 << 16, 1 << 20
 LONGEST_ZEROS = 1 << 22  # bytes; more than any frame of compressed audio has
 
 
@@ -38,10 +38,12 @@ class Part:
             return file.read(max(min(size, self.size - offset), 0))
 
     def chunks(self) -> Iterator[bytes]:
-        with Path(self.path).open("rb") as file:
-            file.seek(self.start)
-            for position in range(self.start, self.end, _CHUNK_BYTES):
-                yield file.read(min(_CHUNK_BYTES, self.end - position))
+        """The file is closed between reads. Windows could not delete or replace it otherwise, for
+        as long as a reader that has stopped early is kept."""
+        for offset in range(0, self.size, _READ_BYTES):
+            data = self.peek(_READ_BYTES, offset)
+            for first in range(0, len(data), _CHUNK_BYTES):
+                yield data[first : first + _CHUNK_BYTES]
 
     def may_have_long_zeros(self) -> bool:
         """True if there is a run of `LONGEST_ZEROS`, and seldom otherwise. It reads little."""

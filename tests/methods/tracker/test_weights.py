@@ -1,5 +1,7 @@
 """The weights file: it holds the whole model, and no other file is taken for one."""
 
+import errno
+import os
 import struct
 import zlib
 from dataclasses import replace
@@ -94,7 +96,7 @@ def test_a_file_is_read_again_only_if_it_has_changed(tmp_path, monkeypatch):
 
 
 def test_a_missing_file_is_named(tmp_path):
-    with pytest.raises(StemError, match=r"absent\.weights: No such file"):
+    with pytest.raises(StemError, match=rf"absent\.weights: {os.strerror(errno.ENOENT)}"):
         analyze(DRUMS, RATE, settings=TrackerSettings(weights=tmp_path / "absent.weights"))
 
 
