@@ -15,7 +15,8 @@ from signals import RATE, drums
 @pytest.mark.parametrize("plugin", OUTPUTS)
 def test_it_exports_pythons_numbers(plugin, tmp_path):
     need("sonic-visualiser", "Xvfb")
-    samples = drums(126, 12) * np.float32([[1], [0.5]])
+    hiss = np.random.default_rng(0).normal(0, 0.01, 15 * RATE)  # an empty layer is not exported
+    samples = np.r_[hiss, drums(126, 12)].astype(np.float32) * np.float32([[1], [0.5]])
     song = save_wav(tmp_path / "song.wav", samples, subtype="FLOAT")
     steps = [
         f"/transform vamp:stem-tempo:{plugin}:{output}\n4\n/exportlayer {tmp_path / output}.csv"
@@ -32,3 +33,5 @@ def test_it_exports_pythons_numbers(plugin, tmp_path):
     ((_, bpm, _, label),) = rows["tempo"]
     assert (float(bpm), label) == (pytest.approx(expected.bpm, abs=1e-3), f"{expected.bpm:.2f} BPM")
     assert [float(row[0]) for row in rows["beats"]] == pytest.approx(expected.beats, abs=1 / RATE)
+    starts = [float(row[0]) for row in rows.get("doubtful", ())]
+    assert starts == pytest.approx(expected.doubtful[:, 0], abs=1 / RATE)

@@ -89,12 +89,13 @@ def test_beats_follow_the_level_chosen(options, bpm):
 def test_a_half_life_keeps_the_last_five_minutes_in_flat_memory():
     stream, minute, used = live([]), music.pattern("rock", 120, 60), []
     tracemalloc.start()
-    for _ in range(9):
+    for _ in range(10):
         stream.push(minute)
         used.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert used[-1] - used[5] < 5000
-    assert stream.beats[[0, -1]] == pytest.approx([240, 540], abs=1)
+    # A leak shows in every minute. One of Python's own tables may happen to grow in any one.
+    assert sum(sorted(np.diff(used[5:]))[:3]) < 5000
+    assert stream.beats[[0, -1]] == pytest.approx([300, 600], abs=1)
     assert stream.finish().beats.tolist() == stream.beats.tolist()
 
 
