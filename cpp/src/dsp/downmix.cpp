@@ -10,7 +10,7 @@
 namespace stem {
 namespace {
 
-constexpr std::size_t kBlock = 512;
+constexpr std::size_t kBlock = 512, kMeanBlock = 2048;  // of stereo, and of anything else
 constexpr double kMemory = 1 - 1.0 / 256;  // what a block keeps of the running sums: about 3 s
 
 // Thresholds on 2 LR / (LL + RR), which is -1 for an inverted pair. The gap stops flickering.
@@ -22,8 +22,8 @@ constexpr double kStopsCancelling = -0.5;
 Downmix::Downmix(int channels, const Kernels& kernels)
     : kernels_(&kernels),
       channels_(channels),
-      first_(kBlock + kMaxLanes),
-      second_(kBlock + kMaxLanes) {
+      first_(kMeanBlock + kMaxLanes),
+      second_(kMeanBlock + kMaxLanes) {
   if (channels < 1 || channels > kMaxChannels) {
     throw Error("the number of channels must be from 1 to " + std::to_string(kMaxChannels));
   }
@@ -44,8 +44,8 @@ std::size_t Downmix::most_held() const { return channels_ == 2 ? kBlock : 0; }
 
 void Downmix::push_mean(const AudioView& audio, const SampleSink& sink) {
   const bool plain_mono = channels_ == 1 && audio.stride == 1;
-  for (std::size_t done = 0; done < audio.frames; done += kBlock) {
-    const std::size_t count = std::min(kBlock, audio.frames - done);
+  for (std::size_t done = 0; done < audio.frames; done += kMeanBlock) {
+    const std::size_t count = std::min(kMeanBlock, audio.frames - done);
     if (plain_mono && kernels_->within_limits(audio.channels[0] + done, count)) {
       sink(audio.channels[0] + done, count);
       continue;

@@ -18,6 +18,20 @@ STEM_INLINE T read(const void* from) {
   return value;
 }
 
+// Four bytes in every lane.
+STEM_INLINE Ints broadcast(const std::uint8_t* from) {
+#if STEM_LANES == \
+    8  // AMD's CPUs need no arithmetic unit for this form, as they do for vpbroadcastd
+  Ints lanes;
+  __asm__("vbroadcastss %1, %0"
+          : "=x"(lanes)
+          : "m"(*reinterpret_cast<const std::uint8_t (*)[4]>(from)));
+  return lanes;
+#else
+  return Ints{} + read<std::int32_t>(from);
+#endif
+}
+
 // In add_products, each lane of `inputs` and of `weights` holds four bytes. A tile is as many rows
 // and vectors of outputs as leave registers for the operands.
 #if defined(STEM_VNNI) || defined(__ARM_FEATURE_DOTPROD)
@@ -98,7 +112,7 @@ STEM_INLINE void add_run(const std::uint8_t* in, std::ptrdiff_t in_step, const s
     for (int v = 0; v < vectors; ++v) partials[v] = start_run(sums[r][v]);
     STEM_UNROLL
     for (int i = 0; i < run; ++i) {
-      const Ints inputs = Ints{} + read<std::int32_t>(in + r * in_step + 4 * i);
+      const Ints inputs = broadcast(in + r * in_step + 4 * i);
       STEM_UNROLL
       for (int v = 0; v < vectors; ++v)
         partials[v] = add_products(partials[v], inputs, weights_of(v, i));
@@ -165,16 +179,28 @@ void convolve(const Convolution& layer, const Operands& operands, std::ptrdiff_t
                                const float* __restrict gain, const float* __restrict offset,
                                int columns, std::ptrdiff_t rows, std::uint8_t* __restrict out) {
   for (; rows > 0; --rows, in += in_step, out += columns) {
+    const auto scaled = [&](int i) { return load(in + i) * load(gain + i) + load(offset + i); };
     const auto put = [&](int i) {
-      const Vec x = load(in + i) * load(gain + i) + load(offset + i);
-      store_bytes(out + i, truncate(min(max(x, Vec{}), splat(kLargestInput))));
+      store_bytes(out + i, truncate(min(max(scaled(i), Vec{}), splat(kLargestInput))));
     };
+    int i = 0;
+#if STEM_LANES == 8  // Packing four vectors also limits them to 0, and NaN with them.
+    for (; i + 4 * kLanes <= columns; i += 4 * kLanes) {
+      const auto at = [&](int v) {
+        return _mm256_cvttps_epi32(min(splat(kLargestInput), scaled(i + v * kLanes)));
+      };
+      const __m256i bytes =
+          _mm256_packus_epi16(_mm256_packs_epi32(at(0), at(1)), _mm256_packs_epi32(at(2), at(3)));
+      const __m256i order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + i),
+                          _mm256_permutevar8x32_epi32(bytes, order));
+    }
+#endif
     if (columns >= kLanes) {
-      for (int i = 0; i < columns - kLanes; i += kLanes) put(i);
-      put(columns - kLanes);  // which may overlap the one before
+      for (; i < columns; i += kLanes) put(min(i, columns - kLanes));  // the last two may overlap
       continue;
     }
-    for (int i = 0; i < columns; ++i) {
+    for (; i < columns; ++i) {
       const float x = in[i] * gain[i] + offset[i];
       out[i] = static_cast<std::uint8_t>(min(max(x, 0.0f), float{kLargestInput}));
     }

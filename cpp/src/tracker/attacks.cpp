@@ -1,7 +1,5 @@
 #include "attacks.h"
 
-#include <utility>
-
 #include "stem/dsp/audio_rate.h"
 #include "stem/tracker/shape.h"
 
@@ -37,16 +35,18 @@ int Attacks::subdivision(const std::vector<double>& beats) const {
 }
 
 Index Attacks::steepest(double time) const {
-  const Index centre = nearest(time * kBlockRate), reach = kSnapReach;
+  const Index first = nearest(time * kBlockRate) - kSnapReach;
+  double amplitudes[2 * kSnapReach + 3];  // from two blocks before the first
+  for (Index i = 0; i < 2 * kSnapReach + 3; ++i)
+    amplitudes[i] = at(first + i - 2) + at(first + i - 1);
+  for (double& value : amplitudes) value = std::sqrt(value);
   Index best = 0;
-  double most = -1;
-  double before = amplitude(centre - reach - 2), last = amplitude(centre - reach - 1);
-  for (Index block = centre - reach; block <= centre + reach; ++block) {
-    const double now = amplitude(block), here = std::max(now - before, 0.0);
-    if (here > most) most = here, best = block;
-    before = std::exchange(last, now);
+  double most = 0;
+  for (Index i = 0; i <= 2 * kSnapReach; ++i) {
+    const double here = amplitudes[i + 2] - amplitudes[i];
+    best = here > most ? i : best, most = std::max(most, here);
   }
-  return best;
+  return first + best;
 }
 
 double Attacks::rise(Index block) const {
