@@ -8,7 +8,7 @@ import hashlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,11 @@ from .validation import Validation
 
 BUILT_IN = Path(__file__).parents[1] / "python/stem_native/methods/tracker/tracker.weights"
 
-PLANS = {"frames": Plan(40_000), "frames-wider": Plan(38_000, rate=0.7), "bars": Plan(18_000)}
+STAGES = {
+    "frames": (Plan(40_000), corpus.DIET),
+    "frames-wider": (Plan(38_000, rate=0.7), corpus.WIDER_DIET),
+    "bars": (Plan(18_000), corpus.WIDER_DIET),
+}
 BAR_EXAMPLES = 60_000
 REPORT_EVERY = 2000  # steps
 
@@ -41,16 +45,11 @@ def main() -> None:
     torch.set_flush_denormal(True)
 
     validation, frames = Validation(args.data), seeded(architecture.frame_network)
-    clips: Corpus = {}
-    for name, diet in (("frames", corpus.DIET), ("frames-wider", corpus.WIDER_DIET)):
-        clips.clear()  # both stages' clips would not fit in memory
-        clips |= corpus.load(args.data, args.cache, diet)
-        train = partial(trained, cache=args.cache, digest=digest_of(args.data, diet))
-        train(name, frames, partial(frame_loss, clips), validation.of_frames)
-    bars = train(
-        "bars", seeded(architecture.bar_network), BarLoss(clips, BAR_EXAMPLES), validation.of_bars
-    )
-    del clips
+    stage = partial(train, args.data, args.cache)
+    stage("frames", frames, lambda clips: partial(frame_loss, clips), validation.of_frames)
+    stage("frames-wider", frames, lambda clips: partial(frame_loss, clips), validation.of_frames)
+    bars = seeded(architecture.bar_network)
+    stage("bars", bars, lambda clips: BarLoss(clips, BAR_EXAMPLES), validation.of_bars)
     torch.set_flush_denormal(False)  # the numbers are fitted to the bits that users will get
     model = tune.fitted(
         Model(frames.exported(), bars.exported(), tune.first_numbers()), args.data, args.cache
@@ -64,24 +63,25 @@ def seeded(make: Callable[[], Network]) -> Network:
     return make()
 
 
-def trained(
+def train(
+    data: Path,
+    cache: Path,
     name: str,
     model: Network,
-    loss: Loss,
+    loss_on: Callable[[Corpus], Loss],
     report: Callable[[Network], str],
-    *,
-    cache: Path,
-    digest: str,
-) -> Network:
-    plan, began, losses = replace(PLANS[name], data=digest), time.monotonic(), []
-    for step, value in fit(model, loss, plan, cache / f"{name}.pt"):
+) -> None:
+    """Takes `model` through one stage. The clips are loaded only if it has steps left."""
+    (plan, diet), began, losses = STAGES[name], time.monotonic(), []
+    plan = replace(plan, data=digest_of(data, diet))
+    loaded = lru_cache(lambda: loss_on(corpus.load(data, cache, diet)))
+    for step, value in fit(model, lambda *batch: loaded()(*batch), plan, cache / f"{name}.pt"):
         losses.append(value)
         if step % REPORT_EVERY == 0:
             minutes = (time.monotonic() - began) / 60
             progress = f"{name} step {step}: loss {np.mean(losses):.4f}, {minutes:.0f} min."
             print(progress, report(model), flush=True)
             losses.clear()
-    return model
 
 
 def digest_of(data: Path, diet: corpus.Diet) -> str:
