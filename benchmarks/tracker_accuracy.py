@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from stem_native import methods
+from stem_native._metrical_levels import TOLERANCE
 from training import sets, trials
 
 from . import peers, scoring
@@ -59,7 +60,7 @@ def print_doubts(songs: list[sets.Recording], tracker: System, cache: Path) -> N
     rows = results([song.file for song in songs], "tracker", tracker, cache)
     caught, doubted, whole = [], 0.0, 0.0
     for song, row in zip(songs, rows, strict=True):
-        if abs((row["bpm"] or 0) / song.bpm - 1) <= 0.04:
+        if abs((row["bpm"] or 0) / song.bpm - 1) <= TOLERANCE:
             starts, ends = np.reshape(row["doubtful"], (-1, 2)).T
             missed = np.abs(np.subtract.outer(row["beats"], song.beats)).min(axis=0) > trials.WINDOW
             caught += [((starts <= time) & (time <= ends)).any() for time in song.beats[missed]]

@@ -184,7 +184,7 @@ def _synthesised(seed: int) -> Iterator[tuple[str, Recording, Floats]]:
 def _unaccented(seed: int) -> Iterator[tuple[str, Recording, Floats]]:
     """One sound over and over. Nothing shows its bars, and the confidence must say so."""
     rng, times = np.random.default_rng(seed), np.arange(30 * RATE) / RATE
-    for _ in range(EDITED):
+    for _ in range(SYNTHESISED):
         bpm, pitch, decay = rng.uniform(80, 160), rng.uniform(60, 2000), rng.uniform(15, 150)
         since, beats = times % (60 / bpm), np.arange(0, times[-1], 60 / bpm)
         places = (np.arange(len(beats)) + rng.integers(4)) % 4 + 1

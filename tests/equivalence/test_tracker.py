@@ -81,6 +81,18 @@ def test_corrections(seed, tap, beats_per_bar, beats, downbeats):
     assert ours == expected
 
 
+def test_clicks_in_several_passages():
+    beats = np.cumsum(np.repeat([0.5, 0.62, 0.45, 0.56, 0.7], 30))
+    samples = signals.drums_at(beats, beats[-1] + 1, 44100)
+    clicks = [beats[45] + 0.31, beats[105] + 0.28]
+    facts = Corrections(beats=clicks, downbeats=[beats[140]])
+    expected = reference.analyze(samples, 44100, corrections=facts)
+    assert [np.abs(expected.beats - time).min() < 0.07 for time in (*clicks, beats[75])] == [
+        True
+    ] * 3
+    assert stem_native.analyze(samples, 44100, corrections=facts) == expected
+
+
 def test_several_windows_and_a_gap():
     beats = np.cumsum(0.5 + 0.01 * np.sin(np.arange(420) / 9))
     samples = signals.drums_at(beats[(beats < 180) | (beats > 200)], 212, 44100)

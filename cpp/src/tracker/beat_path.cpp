@@ -137,4 +137,24 @@ BeatPath find_beats(const BeatScores& scores, const std::vector<Span>& music, co
   return path;
 }
 
+void redo_beats(BeatPath& path, Span frames, BeatScores scores, std::vector<Span> music,
+                const Tuning& tuning, const Kernels& kernels) {
+  std::vector<Index>& beats = path.frames;
+  auto first = std::lower_bound(beats.begin(), beats.end(), frames.first);
+  auto end = std::lower_bound(beats.begin(), beats.end(), frames.end);
+  const auto hold = [&](Index frame) {
+    scores.beat[frame] += score_of(kClickScore);
+    return frame;
+  };
+  if (first != beats.begin()) frames.first = hold(*--first);
+  if (end != beats.end()) frames.end = hold(*end++) + 1;
+  for (Span& span : music)
+    span = {std::max(span.first, frames.first), std::min(span.end, frames.end)};
+  const BeatPath redone = find_beats(scores, music, tuning, kernels);
+  if (redone.frames.empty()) return;
+  const Score shift = path.posterior[*first] - redone.posterior[redone.frames[0]];
+  for (Index t = frames.first; t < frames.end; ++t) path.posterior[t] = redone.posterior[t] + shift;
+  beats.insert(beats.erase(first, end), redone.frames.begin(), redone.frames.end());
+}
+
 }  // namespace stem::tracker

@@ -28,4 +28,8 @@ struct BeatPath {
 BeatPath find_beats(const BeatScores& scores, const std::vector<Span>& music, const Tuning& tuning,
                     const Kernels& kernels);
 
+// Decodes some frames of a path again, between the nearest beats that it has outside them.
+void redo_beats(BeatPath& path, Span frames, BeatScores scores, std::vector<Span> music,
+                const Tuning& tuning, const Kernels& kernels);
+
 }  // namespace stem::tracker

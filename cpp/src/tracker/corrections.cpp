@@ -21,8 +21,9 @@ Span room_of(const std::vector<Index>& clicks, Index k, Index count) {
           k + 1 == size_of(clicks) ? count : (clicks[k] + clicks[k + 1] + 1) / 2};
 }
 
-// Moves the scores of the even run of intervals around the click by a part of a beat.
-void move_beats(BeatScores& scores, const std::vector<double>& beats,
+// Moves the scores of the even run of intervals around the click by a part of a beat, and returns
+// it.
+Span move_beats(BeatScores& scores, const std::vector<double>& beats,
                 const std::vector<double>& peaks, Span room, double click) {
   const Index at = std::upper_bound(beats.begin(), beats.end(), click) - beats.begin() - 1;
   const Index here = std::clamp<Index>(at, 0, size_of(beats) - 2);
@@ -45,6 +46,30 @@ void move_beats(BeatScores& scores, const std::vector<double>& beats,
     const double time = beats[i] + fraction * interval(i);
     scores.beat[frame(time - 0.01)] = scores.beat[frame(time + 0.01)] = score_of(kMovedScore);
   }
+  return run;
+}
+
+// The runs of beats with some more to each side, joined where they then overlap.
+std::vector<Passage> passages_of(const std::vector<Span>& runs, const std::vector<double>& beats,
+                                 Index frames) {
+  const Index last = size_of(beats) - 1;
+  std::vector<Span> joined;
+  for (const Span& run : runs) {
+    const Span wider = {std::max<Index>(run.first - kPassageMargin, 0),
+                        std::min<Index>(run.end + kPassageMargin, last)};
+    if (joined.empty() || wider.first > joined.back().end) joined.push_back(wider);
+    joined.back().end = std::max(joined.back().end, wider.end);
+  }
+  std::vector<Passage> passages;
+  for (const auto [first, end] : joined) {
+    std::vector<double> intervals;
+    for (Index i = first; i < end; ++i) intervals.push_back(beats[i + 1] - beats[i]);
+    std::sort(intervals.begin(), intervals.end());
+    passages.push_back(
+        {{first == 0 ? 0 : frame_of(beats[first]), end == last ? frames : frame_of(beats[end])},
+         60 / intervals[intervals.size() / 2]});
+  }
+  return passages;
 }
 
 // Takes the lead that the downbeats have near the click, over beats in the click's place, for a
@@ -58,6 +83,7 @@ void move_downbeats(std::vector<BarStep>& steps, const std::vector<Place>& place
   const Index reach = kBiasBars * clicked.bar_length;
   Index lead = 0, count = 0;
   for (Index i = std::max(run.first, click - reach); i < std::min(run.end, click + reach); ++i) {
+    if (steps[i].downbeat == 0) continue;  // the networks did not hear it
     lead += sign(i) * steps[i].downbeat, count += std::abs(sign(i));
   }
   if (count == 0) return;
@@ -67,18 +93,25 @@ void move_downbeats(std::vector<BarStep>& steps, const std::vector<Place>& place
 
 }  // namespace
 
-void confine(BeatScores& scores, Band band) {
+PeriodScores intervals_in(Band band) {
+  PeriodScores intervals;
   // A period that is not a whole number of frames needs those on both sides of it.
   const double shortest = 60 * kFrameRate / band.range.high - 1;
   const double longest = 60 * kFrameRate / band.range.low + 1;
   for (int p = 0; p < kPeriods; ++p) {
     const double period = kShortestPeriod + p;
     const double cost = band.pull * log_distance(60 * kFrameRate / (period + 0.5), band.centre);
-    scores.interval[p] =
+    intervals[p] =
         shortest < period && period < longest ? std::max(-score_of(cost), kForbidden) : kForbidden;
   }
+  return intervals;
+}
+
+BeatScores confined(BeatScores scores, Band band) {
+  scores.interval = intervals_in(band);
   // The network did not hear all of these beats, and the slowest tempo would miss the fewest.
   for (Score& score : scores.beat) score = std::max(score, score >> 2);
+  return scores;
 }
 
 Index nearest_beat(const std::vector<double>& beats, double time) {
@@ -92,18 +125,21 @@ bool meets(const Track& track, double click) {
   return std::abs(track.beats[i] - click) <= kClickReach + (is_on_line ? kClickLeeway : 0);
 }
 
-void require_beats(BeatScores& scores, const Track& track, const std::vector<double>& clicks,
-                   const Observations& observed) {
+std::vector<Passage> require_beats(BeatScores& scores, const Track& track,
+                                   const std::vector<double>& clicks,
+                                   const Observations& observed) {
   std::vector<Index> numbers;
   for (const double click : clicks) numbers.push_back(nearest_beat(track.beats, click));
   std::vector<double> peaks;
   for (const double time : track.beats) peaks.push_back(observed.peak(frame_of(time)));
   peaks = local_means(peaks, kNearBeats);
+  std::vector<Span> runs;
   for (Index k = 0; k < size_of(clicks); ++k) {
-    if (meets(track, clicks[k])) continue;
     Span room = room_of(numbers, k, size_of(peaks));
     room.end = std::min(room.end, size_of(peaks) - 1);
-    move_beats(scores, track.beats, peaks, room, clicks[k]);
+    runs.push_back(meets(track, clicks[k])
+                       ? Span{numbers[k], numbers[k]}
+                       : move_beats(scores, track.beats, peaks, room, clicks[k]));
   }
   // The reach is shorter than a period, so a path can collect each click's score only once.
   const auto reach = static_cast<Index>(kClickReach * kFrameRate);
@@ -115,6 +151,7 @@ void require_beats(BeatScores& scores, const Track& track, const std::vector<dou
           std::min(scores.beat[t] + score_of(kClickScore - square(away / 2)), -kForbidden / 4);
     }
   }
+  return passages_of(runs, track.beats, size_of(scores.beat));
 }
 
 void pin_beats(std::vector<Beat>& beats, const std::vector<Index>& frames,
@@ -126,7 +163,7 @@ void pin_beats(std::vector<Beat>& beats, const std::vector<Index>& frames,
     if (std::abs(times[i] - click) > kClickReach + kClickLeeway) continue;
     // Where the network hears little, the person's timing is the better one.
     const double reach = beats[i].weight > kUnclearWeight ? kClickReach - 0.005 : kClickError;
-    beats[i] = {std::clamp(beats[i].time, click - reach, click + reach), 1};
+    beats[i] = {std::clamp(beats[i].time, click - reach, click + reach), kClickWeight};
   }
 }
 

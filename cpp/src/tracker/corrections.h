@@ -26,8 +26,11 @@ struct Band {
       pull;  // a beat costs `pull` times the square of the log of its tempo over `centre`
 };
 
-// Forbids the other periods. The prior on tempo is set aside.
-void confine(BeatScores& scores, Band band);
+// They forbid the other periods, and take the place of the prior on tempo.
+PeriodScores intervals_in(Band band);
+
+// The scores with those intervals, and with less against a beat that the network did not hear.
+BeatScores confined(BeatScores scores, Band band);
 
 // The number of the beat that is nearest to `time`. The beats are in order, as are all clicks.
 Index nearest_beat(const std::vector<double>& beats, double time);
@@ -35,9 +38,15 @@ Index nearest_beat(const std::vector<double>& beats, double time);
 // Whether the track has a beat within a click's reach of it.
 bool meets(const Track& track, double click);
 
-// `track` is what the scores give as they are.
-void require_beats(BeatScores& scores, const Track& track, const std::vector<double>& clicks,
-                   const Observations& observed);
+// Some frames around one click or more, and the tempo that they had.
+struct Passage {
+  Span frames;
+  double bpm;
+};
+
+// `track` is what the scores give as they are. It returns the passages whose scores have changed.
+std::vector<Passage> require_beats(BeatScores& scores, const Track& track,
+                                   const std::vector<double>& clicks, const Observations& observed);
 
 // Keeps the beats of a path, which are on `frames`, from leaving their clicks on the way to a grid.
 void pin_beats(std::vector<Beat>& beats, const std::vector<Index>& frames,

@@ -17,8 +17,6 @@ constexpr double kLikelyRight = 0.7;
 constexpr double kHarderPull = 5;
 constexpr int kMostPulls = 4;
 
-using FirstDecoding = std::pair<std::optional<Decoding>, std::optional<Band>>;
-
 Decoded refusal(const char* reason) {
   Decoded decoded;
   decoded.result.reason = reason;
@@ -29,6 +27,8 @@ bool meets_all(const Track& track, const std::vector<double>& clicks) {
   const auto is_met = [&](double click) { return meets(track, click); };
   return std::all_of(clicks.begin(), clicks.end(), is_met);
 }
+
+Band drawn_to(double bpm) { return {kTracked, bpm, kPassagePull}; }
 
 // Times are seconds from the origin.
 class Decoder {
@@ -51,12 +51,10 @@ class Decoder {
 
   Decoded decode(const Preference& preference) const {
     if (music_.empty()) return refusal("no beat: it sounds like a held note, noise or speech");
-    const auto [first, own_band] = corrections_.bpm > 0 ? FirstDecoding() : unconstrained();
-    Constraints constraints = constraints_for(first, observed_, preference, corrections_);
-    const bool keeps_beats =
-        !constraints.band && (first ? meets_all(first->track, clicks_) : clicks_.empty());
-    if (!constraints.band) constraints.band = own_band;
-    std::optional<Decoding> found = keeps_beats ? first : within_limits(constraints);
+    const std::optional<Decoding> first = corrections_.bpm > 0 ? std::nullopt : unconstrained();
+    const Constraints constraints = constraints_for(first, observed_, preference, corrections_);
+    std::optional<Decoding> found =
+        with_bars(constraints.band ? within_limits(constraints) : through_clicks(first, {}));
     if (!found) return refusal("too few beats to give a tempo");
     correct_bars(*found, constraints.bar_length);
     check_corrections(*found);
@@ -77,18 +75,17 @@ class Decoder {
   }
 
  private:
-  // In 7/8 and 9/8 the beat is the eighth note, and only the bars can show that. If the decoding is
-  // one in eighths, this also gives the band that held it to them.
-  FirstDecoding unconstrained() const {
-    std::optional<Decoding> first = follow({});
+  // In 7/8 and 9/8 the beat is the eighth note, and only the bars can show that.
+  std::optional<Decoding> unconstrained() const {
+    std::optional<Decoding> first = with_bars(follow({}));
     if (const std::optional<Band> band = first ? double_tempo(*first, observed_) : std::nullopt) {
-      std::optional<Decoding> other = follow({band});
+      std::optional<Decoding> other = with_bars(follow({band}));
       const int metre = other ? commonest_length(other->bars.places) : 0;
       if ((metre == 7 || metre == 9) &&
           mean(other->of_bars.right) > std::max(kLikelyRight, mean(first->of_bars.right)))
-        return {std::move(other), band};
+        return other;
     }
-    return {std::move(first), std::nullopt};
+    return first;
   }
 
   bool is_corrected() const {
@@ -113,7 +110,7 @@ class Decoder {
   // harder towards its centre, and at last laid on it.
   std::optional<Decoding> within_limits(Constraints constraints) const {
     for (int pulls = 1;; ++pulls) {
-      std::optional<Decoding> found = follow(constraints, clicks_);
+      std::optional<Decoding> found = through_clicks(follow(constraints), constraints);
       const bool may_stray = found && constraints.band && constraints.exact_bpm == 0;
       if (!may_stray || !is_outside(found->track.bpm, constraints.limits)) return found;
       constraints.band->pull *= kHarderPull;
@@ -121,27 +118,43 @@ class Decoder {
     }
   }
 
-  std::optional<Decoding> follow(const Constraints& constraints,
-                                 const std::vector<double>& clicks = {}) const {
-    BeatScores scores = observed_.scores;
-    if (constraints.band) confine(scores, *constraints.band);
+  // This and the next find only beats.
+  std::optional<Decoding> follow(const Constraints& constraints) const {
+    const BeatScores scores =
+        constraints.band ? confined(observed_.scores, *constraints.band) : observed_.scores;
     BeatPath path = find_beats(scores, music_, tuning_, kernels_);
-    const auto laid_out = [&](const std::vector<double>& pins, std::optional<bool> steady) {
-      return track_of(path, scores, constraints.exact_bpm, pins, steady);
-    };
-    std::optional<Track> track = laid_out({}, settings_.steady);
-    if (track && !meets_all(*track, clicks)) {
-      require_beats(scores, *track, clicks, observed_);
-      path = find_beats(scores, music_, tuning_, kernels_);
-      track = laid_out(clicks, settings_.steady);
-      if (track && !meets_all(*track, clicks))
-        track = laid_out(clicks, settings_.steady.value_or(false));
-    }
+    std::optional<Track> track =
+        track_of(path, scores, constraints.exact_bpm, {}, settings_.steady);
     if (!track) return std::nullopt;
-    BarObservations of_bars =
-        observe_bars(*track, observed_, evidence_.spectra, settings_.model->bars, kernels_);
-    Bars bars = find_bars(of_bars.steps, settings_.bar_lengths);
-    return Decoding{std::move(*track), std::move(path), std::move(of_bars), std::move(bars)};
+    return Decoding{std::move(*track), std::move(path), {}, {}};
+  }
+
+  // Only the passage around each click is decoded again. A click says nothing against the tempo
+  // there, so the passage is drawn to it.
+  std::optional<Decoding> through_clicks(std::optional<Decoding> found,
+                                         const Constraints& constraints) const {
+    if (!found || meets_all(found->track, clicks_)) return found;
+    BeatScores scores =
+        confined(observed_.scores, constraints.band.value_or(drawn_to(found->track.bpm)));
+    for (const Passage& passage : require_beats(scores, found->track, clicks_, observed_)) {
+      if (!constraints.band) scores.interval = intervals_in(drawn_to(passage.bpm));
+      redo_beats(found->path, passage.frames, scores, music_, tuning_, kernels_);
+    }
+    const auto laid_out = [&](std::optional<bool> steady) {
+      return track_of(found->path, scores, constraints.exact_bpm, clicks_, steady);
+    };
+    std::optional<Track> track = laid_out(settings_.steady);
+    if (track && !meets_all(*track, clicks_)) track = laid_out(settings_.steady.value_or(false));
+    if (!track) return std::nullopt;
+    return Decoding{std::move(*track), std::move(found->path), {}, {}};
+  }
+
+  std::optional<Decoding> with_bars(std::optional<Decoding> found) const {
+    if (!found || !found->bars.places.empty()) return found;
+    found->of_bars =
+        observe_bars(found->track, observed_, evidence_.spectra, settings_.model->bars, kernels_);
+    found->bars = find_bars(found->of_bars.steps, settings_.bar_lengths);
+    return found;
   }
 
   std::optional<Track> track_of(const BeatPath& path, const BeatScores& scores, double bpm,

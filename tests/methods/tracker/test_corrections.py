@@ -65,6 +65,20 @@ def test_a_downbeat_mends_only_its_own_track_of_a_mix():
     assert found[found > 44] == pytest.approx(40 + beat_times(100, 40)[9::4], abs=0.004)
 
 
+def test_a_beat_mends_only_its_own_track_of_a_mix():
+    mix = np.r_[SONG, music.song(100, 4, seconds=40)[0], SONG]
+    before, after = (
+        analyze(mix, RATE).beats,
+        mended(mix, beats=[40.3 + beat_times(100, 40)[33]]).beats,
+    )
+    assert after[(after > 48) & (after < 72)] % 0.6 == pytest.approx(
+        (40.3 + beat_times(100, 40)[0]) % 0.6, abs=0.03
+    )
+    for start, end in ((0, 34), (86, 120)):
+        kept = [beats[(beats > start) & (beats < end)] for beats in (before, after)]
+        assert kept[1] == pytest.approx(kept[0], abs=0.004)
+
+
 def test_a_tempo_can_be_given_to_what_was_refused():
     assert mended(music.held([220, 330]), bpm=90, exact=True, downbeats=[5]).bpm == 90
 
@@ -90,6 +104,14 @@ def test_a_long_opening_with_no_beats_is_doubtful():
     assert found.beats[0] > 10
     assert found.doubtful[0, 0] == pytest.approx(1, abs=0.1)
     assert found.doubtful[0, 1] >= found.beats[0]
+
+
+def test_a_long_closing_with_no_beats_is_doubtful_but_silence_is_not():
+    hiss = np.random.default_rng(0).normal(0, 0.01, 15 * RATE)
+    found = analyze(np.r_[SONG, hiss, np.zeros(5 * RATE)], RATE)
+    assert found.doubtful[-1, 0] <= found.beats[-1] < 45
+    assert found.doubtful[-1, 1] == pytest.approx(55, abs=0.1)
+    assert not len(analyze(np.r_[SONG, np.zeros(15 * RATE)], RATE).doubtful)
 
 
 def test_a_muddled_passage_is_doubtful():

@@ -52,14 +52,17 @@ LOOP_SCATTERS = 3.0  # and how many times the attacks' own scatter more
 
 # Corrections.
 CLICK_REACH = 0.07
-CLICK_LEEWAY = 0.04  # by which a line may miss a click further
+CLICK_LEEWAY = 0.01  # by which a line may miss a click further
 CLICK_ERROR = 0.025  # that is usual
 CLICK_SCORE = 200.0  # more than any path could lose by passing through a click
+CLICK_WEIGHT = 5.0  # of a clicked beat in fitting a line, where a clear one has 1
 TEMPO_PULL = 15.0  # towards a tempo that was asked for
-EVEN_RATIO = 1.12  # within which two intervals are alike
+PASSAGE_PULL = 5.0  # and towards the tempo that a clicked passage had
+PASSAGE_MARGIN = 8  # beats that are decoded again, to each side of those that a click moves
+EVEN_RATIO = 1.08  # within which two intervals are alike
 MUCH_SURER = 0.3  # in the probability of the beats nearby
-MOVED_SCORE = 1.2  # of a beat in its new place
-MOVED_LEAD = 2.0  # of the downbeats in their new place
+MOVED_SCORE = 0.3  # of a beat in its new place
+MOVED_LEAD = 1.0  # of the downbeats in their new place
 BIAS_BARS = 2  # to each side of a click
 OTHER_LENGTH = -4.0  # for each beat of a bar that has not the length asked for
 

@@ -30,7 +30,7 @@ LOOP_BONUS = (1, -100, 100)  # by which whole bars that fill a file may trail th
 TEMPO_CONFIDENCE = (5, -100, 100)
 BEAT_CONFIDENCE = (8, -100, 100)
 BAR_CONFIDENCE = (13, -100, 100)  # for bars whose beats are right
-DOUBT = (5, -100, 100)  # that one beat is wrong
+DOUBT = (8, -100, 100)  # that one beat is wrong
 
 # Live beats.
 LIVE_STIFFNESS = (1, 0, 1000)  # times the relative change of period

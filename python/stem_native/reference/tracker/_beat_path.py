@@ -4,11 +4,12 @@ On each beat a path is in one of 97 states: it holds one of the 96 periods, or i
 arrives there by one of 288 intervals: each held period or one frame more, or any free period.
 """
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.tracker._constants import LOOK_AHEAD, STEP_REACH, WINDOW
+from ...methods.tracker._constants import CLICK_SCORE, LOOK_AHEAD, STEP_REACH, WINDOW
 from ...methods.tracker._shape import FRAME_RATE
 from ...methods.tracker._weights import Model
 from ._arithmetic import IMPOSSIBLE, Scores, score_of
@@ -47,6 +48,24 @@ def find_beats(scores: BeatScores, music: list[range], model: Model) -> BeatPath
             onward = steps[len(sure)].frame
             first, last = first + onward, Step(sure[-1].frame - onward, sure[-1].state)
     return path
+
+
+def redone(
+    path: BeatPath, frames: range, scores: BeatScores, music: list[range], model: Model
+) -> BeatPath:
+    """With some frames decoded again, between the nearest beats that it has outside them."""
+    first, end = (bisect_left(path.frames, frame) for frame in (frames.start, frames.stop))
+    before, after = path.frames[:first], path.frames[end:]
+    scores = scores._replace(beat=scores.beat.copy())
+    scores.beat[before[-1:] + after[:1]] += score_of(CLICK_SCORE)
+    start, stop = before[-1] if before else frames.start, after[0] + 1 if after else frames.stop
+    inside = (range(max(span.start, start), min(span.stop, stop)) for span in music)
+    new = find_beats(scores, [*filter(None, inside)], model)
+    if not new.frames:
+        return path
+    shift = path.posterior[path.frames[max(first - 1, 0)]] - new.posterior[new.frames[0]]
+    path.posterior[start:stop] = new.posterior[start:stop] + shift
+    return BeatPath(before[:-1] + new.frames + after[1:], path.posterior)
 
 
 class Trellis:

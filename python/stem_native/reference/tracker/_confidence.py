@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...methods.tracker._constants import NEAR_BARS, NEAR_BEATS
+from ...methods.tracker._shape import FRAME_RATE
 from ._arithmetic import (
     clamped_at,
     frame_of,
@@ -21,7 +22,7 @@ from ._beat_path import BeatPath
 from ._observations import Observations
 from ._track import Track
 
-SAME_BEAT, LONGEST_INTRO, SHORTEST_CALM = 3, 4, 2
+SAME_BEAT, LONGEST_WITHOUT_BEATS, SHORTEST_CALM = 3, 4, 2
 
 
 class Decoding(NamedTuple):
@@ -55,28 +56,38 @@ def certainty_of(found: Decoding, observed: Observations) -> dict[str, Any]:
         {place.bar_length for place in places} == {commonest_length(places)},
         track.is_loop,
     ]
-    doubtful: list[list[float]] = []
-    if track.beats[0] > LONGEST_INTRO:
-        doubtful.append([max(-observed.start, 0.0), track.beats[0] - observed.start])
+    near_rivals = local_means([_rival_after(frames, i, observed) for i in beats], NEAR_BEATS)
+    of_song, unsure = [mean(peaks), track.is_steady], []
     for i, posterior in enumerate(local_means(posteriors, NEAR_BEATS)):
-        if (
-            _logistic(
-                numbers["doubt"], [_spread(posterior), near_peaks[i], exact[i], near_downbeats[i]]
-            )
-            > 0.5
-        ):
+        own = [_spread(posterior), near_peaks[i], near_rivals[i], exact[i], near_downbeats[i]]
+        if _logistic(numbers["doubt"], own + of_song) > 0.5:
             half = track.segment_at(i).line.period / 2
-            start = max(track.beats[i] - half, observed.start) - observed.start
-            if not doubtful or start > doubtful[-1][1] + SHORTEST_CALM:
-                doubtful.append([start, 0])
-            doubtful[-1][1] = min(track.beats[i] + half, observed.end) - observed.start
+            unsure.append((track.beats[i] - half, track.beats[i] + half))
     of_beats = _logistic(numbers["beat_confidence"], features)
     return {
         "confidence": _logistic(numbers["tempo_confidence"], features),
         "beat_confidence": of_beats,
         "bar_confidence": of_beats * _logistic(numbers["bar_confidence"], features),
-        "doubtful": doubtful,
+        "doubtful": _stretches(unsure, track.beats, observed),
     }
+
+
+def _stretches(
+    unsure: list[tuple[float, float]], beats: list[float], observed: Observations
+) -> list[list[float]]:
+    """The unsure beats and any long sound before the first or after the last, joined if near."""
+    last_sound = len(np.trim_zeros(observed.logits.audible, "b")) / FRAME_RATE
+    opening, closing = (
+        [(a, b)] * (b - a > LONGEST_WITHOUT_BEATS)
+        for a, b in ((0, beats[0]), (beats[-1], last_sound))
+    )
+    found: list[list[float]] = []
+    for first, last in opening + unsure + closing:
+        start = max(first, observed.start) - observed.start
+        if not found or start > found[-1][1] + SHORTEST_CALM:
+            found.append([start, 0])
+        found[-1][1] = min(last, observed.end) - observed.start
+    return found
 
 
 def _beat_posterior(found: Decoding, beat: int) -> float:
@@ -85,6 +96,12 @@ def _beat_posterior(found: Decoding, beat: int) -> float:
     frame = min(max(frame_of(found.track.beats[beat]), 0), len(posterior) - 1)
     cell = np.arange(max(frame - half, 0), min(frame + half + 1, len(posterior)))
     return share_of(posterior[cell], np.abs(cell - frame) <= SAME_BEAT)
+
+
+def _rival_after(frames: list[int], beat: int, observed: Observations) -> float:
+    """The highest probability of a beat between this one and the next, away from both."""
+    between = range(frames[beat] + SAME_BEAT + 1, frames[beat : beat + 2][-1] - SAME_BEAT)
+    return max((clamped_at(observed.beat, frame) for frame in between), default=0.0)
 
 
 def _logistic(coefficients: Sequence[float], features: Sequence[float]) -> float:

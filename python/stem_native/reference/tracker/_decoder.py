@@ -1,21 +1,21 @@
 """From the network's logits to a result: `cpp/src/tracker/decoder.cpp`."""
 
+import itertools
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from ..._analysis import Analysis
 from ..._corrections import Corrections
 from ..._errors import StemError
 from ..._metrical_levels import Preference
-from ...methods.tracker._constants import CLICK_LEEWAY, CLICK_REACH, SHORTEST_SECONDS
+from ...methods.tracker._constants import CLICK_LEEWAY, CLICK_REACH, PASSAGE_PULL, SHORTEST_SECONDS
 from ...methods.tracker._settings import TrackerSettings
 from ...methods.tracker._shape import FRAME_RATE, LEAD_FRAMES
 from ...methods.tracker._warnings import warnings_for
 from ...methods.tracker._weights import Model
 from ._arithmetic import frame_of, mean
 from ._bars import commonest_length, find_bars, observe_bars
-from ._beat_path import BeatPath, find_beats
+from ._beat_path import BeatPath, find_beats, redone
 from ._confidence import Decoding, certainty_of
 from ._constraints import (
     HALF_OCTAVE,
@@ -28,12 +28,13 @@ from ._constraints import (
 from ._corrections import (
     Band,
     confined,
+    intervals_in,
     meets,
     nearest_beat,
     pin_beats,
     prefer_length,
+    require_beats,
     require_downbeats,
-    with_beats,
 )
 from ._grid import exact_segment, find_segments, played_segments
 from ._line import Line, Segment, fit_line, fit_phase
@@ -45,6 +46,8 @@ from ._track import Track, track_between
 FEWEST_BEATS, LIKELY_RIGHT = 3, 0.7
 HARDER_PULL, MOST_PULLS = 5, 4
 EDGE, UNHEARD = 0.03, 0.005
+
+Beats = tuple[Track, BeatPath]
 
 
 def decode(
@@ -72,6 +75,10 @@ def decode(
     return Analysis(**found, duration=duration, method="tracker")
 
 
+def _drawn_to(bpm: float) -> Band:
+    return Band(TRACKED, bpm, PASSAGE_PULL)
+
+
 class Decoder:
     """Times are seconds from the origin."""
 
@@ -91,10 +98,14 @@ class Decoder:
         if not self._music:
             return {"reason": "no beat: it sounds like a held note, noise or speech"}
         corrections = self._corrections
-        first, own_band = (None, None) if corrections.bpm else self._unconstrained()
-        constraints, found = constraints_for(first, self._observed, preference, corrections), first
-        if constraints.band or not all(first and meets(first.track, t) for t in self._clicks):
-            found = self._within_limits(replace(constraints, band=constraints.band or own_band))
+        first = None if corrections.bpm else self._unconstrained()
+        constraints = constraints_for(first, self._observed, preference, corrections)
+        if constraints.band:
+            found = self._with_bars(self._within_limits(constraints))
+        elif first and not self._meets_clicks(first.track):
+            found = self._with_bars(self._through_clicks((first.track, first.path), constraints))
+        else:
+            found = first
         if not found:
             return {"reason": "too few beats to give a tempo"}
         found = self._with_corrected_bars(found, constraints.bar_length)
@@ -111,20 +122,15 @@ class Decoder:
         )
         return result | {"warnings": warnings}
 
-    def _unconstrained(self) -> tuple[Decoding | None, Band | None]:
+    def _unconstrained(self) -> Decoding | None:
         """In 7/8 and 9/8 the beat is the eighth note, and only the bars can show that."""
-        first = self._follow(Constraints(), [])
-        band = double_tempo(first, self._observed) if first else None
-        other = self._follow(Constraints(band), []) if band else None
-        is_uneven = other and commonest_length(other.bars.places) in (7, 9)
-        return (
-            (other, band)
-            if other
-            and is_uneven
-            and first
-            and mean(other.right) > max(LIKELY_RIGHT, mean(first.right))
-            else (first, None)
-        )
+        first = self._with_bars(self._follow(Constraints()))
+        if first and (band := double_tempo(first, self._observed)):
+            other = self._with_bars(self._follow(Constraints(band)))
+            is_uneven = other and commonest_length(other.bars.places) in (7, 9)
+            if other and is_uneven and mean(other.right) > max(LIKELY_RIGHT, mean(first.right)):
+                return other
+        return first
 
     def _widen_music(self) -> None:
         """A person who corrects a grid hears music, wherever they click."""
@@ -137,33 +143,47 @@ class Decoder:
             nearest = distances.index(min(distances))
             music[nearest] = range(min(music[nearest].start, first), max(music[nearest].stop, end))
 
-    def _within_limits(self, constraints: Constraints) -> Decoding | None:
+    def _within_limits(self, constraints: Constraints) -> Beats | None:
         """A tempo beyond the limits is pulled harder to the centre, and at last laid on it."""
-        for _ in range(MOST_PULLS):
-            found, band = self._follow(constraints, self._clicks), constraints.band
-            if not found or not band or constraints.exact_bpm:
-                return found
-            if not is_outside(found.track.bpm, constraints.limits):
-                return found
-            constraints = replace(constraints, band=band._replace(pull=band.pull * HARDER_PULL))
-            centre = band.centre
-        return self._follow(replace(constraints, exact_bpm=centre), self._clicks)
+        for pulls in itertools.count(1):
+            found = self._through_clicks(self._follow(constraints), constraints)
+            band, is_laid = constraints.band, constraints.exact_bpm
+            if not (found and band) or is_laid or not is_outside(found[0].bpm, constraints.limits):
+                break
+            bpm = band.centre if pulls == MOST_PULLS else None
+            band = band._replace(pull=band.pull * HARDER_PULL)
+            constraints = replace(constraints, band=band, exact_bpm=bpm)
+        return found
 
-    def _follow(self, constraints: Constraints, clicks: list[float]) -> Decoding | None:
-        scores, steady, bpm = self._observed.scores, self._settings.steady, constraints.exact_bpm
+    def _follow(self, constraints: Constraints) -> Beats | None:
+        scores = self._observed.scores
         scores = confined(scores, constraints.band) if constraints.band else scores
         path = find_beats(scores, self._music, self._model)
-        track = self._track_of(path, scores, bpm, [], steady)
-        if track and not all(meets(track, click) for click in clicks):
-            scores = with_beats(scores, track, clicks, self._observed)
-            path = find_beats(scores, self._music, self._model)
-            track = self._track_of(path, scores, bpm, clicks, steady)
-            if track and not all(meets(track, click) for click in clicks):
-                track = self._track_of(path, scores, bpm, clicks, bool(steady))
-        if not track:
+        track = self._track_of(path, scores, constraints.exact_bpm, [], self._settings.steady)
+        return (track, path) if track else None
+
+    def _through_clicks(self, found: Beats | None, constraints: Constraints) -> Beats | None:
+        """Only the passage around each click is decoded again, and drawn to the tempo it had."""
+        if not found or self._meets_clicks(found[0]):
+            return found
+        (old, path), band, steady = found, constraints.band, self._settings.steady
+        scores = confined(self._observed.scores, band or _drawn_to(old.bpm))
+        for frames, bpm in require_beats(scores, old, self._clicks, self._observed):
+            scores = scores._replace(interval=intervals_in(band or _drawn_to(bpm)))
+            path = redone(path, frames, scores, self._music, self._model)
+        track = self._track_of(path, scores, constraints.exact_bpm, self._clicks, steady)
+        if track and not self._meets_clicks(track):
+            track = self._track_of(path, scores, constraints.exact_bpm, self._clicks, bool(steady))
+        return (track, path) if track else None
+
+    def _meets_clicks(self, track: Track) -> bool:
+        return all(meets(track, click) for click in self._clicks)
+
+    def _with_bars(self, found: Beats | None) -> Decoding | None:
+        if not found:
             return None
-        steps, right = observe_bars(track, self._observed)
-        return Decoding(track, path, find_bars(steps, [*self._settings.bar_lengths]), steps, right)
+        steps, right = observe_bars(found[0], self._observed)
+        return Decoding(*found, find_bars(steps, [*self._settings.bar_lengths]), steps, right)
 
     def _track_of(
         self,
@@ -220,12 +240,12 @@ class Decoder:
         beats, reach = found.track.beats, CLICK_REACH + CLICK_LEEWAY
         shortest = 60 / (self._corrections.bpm * HALF_OCTAVE) if self._corrections.bpm else 0
         unmet = []
-        for before, click in pairwise([*self._clicks[:1], *self._clicks]):
+        for before, click in itertools.pairwise([*self._clicks[:1], *self._clicks]):
             i = nearest_beat(beats, click)
             is_too_soon = i != nearest_beat(beats, before) and click - before < shortest
             if is_too_soon or abs(beats[i] - click) > reach:
                 unmet.append(("a beat", click))
-        for last, i in pairwise([-99, *self._clicked_downbeats(found.track)]):
+        for last, i in itertools.pairwise([-99, *self._clicked_downbeats(found.track)]):
             if found.bars.places[i].beat or i - last < (self._corrections.beats_per_bar or 0):
                 unmet.append(("a downbeat", beats[i]))
         for what, time in unmet:
