@@ -77,7 +77,8 @@ def _taught_lengths(settings: TrackerSettings) -> tuple[int, ...]:
 def weights_file(settings: TrackerSettings) -> bytes:
     path = Path(settings.weights or Path(__file__).with_name("tracker.weights"))
     try:
-        about = path.stat()
+        with path.open("rb") as file:  # whose errors, unlike stat's, read the same on Windows
+            about = os.fstat(file.fileno())
         is_settled = time.time() - max(about.st_mtime, about.st_ctime) > _COARSEST_STAMP
         stamp = about.st_dev, about.st_ino, about.st_size, about.st_mtime_ns, about.st_ctime_ns
         content = _read_once(path, stamp) if is_settled else _read(path)
