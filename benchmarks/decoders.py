@@ -9,9 +9,10 @@ import numpy as np
 import scipy.signal
 
 from stem_native import TrackerSettings, _core
+from stem_native._training.search import compiled
 from stem_native.methods.tracker._shape import FRAME_RATE, SHORTEST_PERIOD
 from stem_native.reference.tracker._network import model_of
-from training import sets, trials, tune
+from training import sets, trials
 
 from . import peers, scoring
 from .scoring import print_table
@@ -60,12 +61,12 @@ def main() -> None:
     scoring.add_arguments(parser)
     args = parser.parse_args()
     model = model_of(TrackerSettings())
-    tests = trials.trials(args.data, args.cache, core := tune.compiled(model), part="test")
+    tests = trials.trials(args.data, args.cache, core := compiled(model), part="test")
     tuned_on = trials.trials(args.data, args.cache, core)
     compare(tests + [trial for trial in tuned_on if trial.source in sets.DESIGN], core)
     rows, tests = [], [trial for trial in tests if trial.source in dict(SHOWN)]
     for name, changes in ({"Nothing": {}} | ABLATIONS).items():
-        table = trials.table(tests, tune.compiled(model, **changes))
+        table = trials.table(tests, compiled(model, **changes))
         rows.append([name, *(f"{table[source][measure]:.1f}" for source, measure in SHOWN)])
     print_table("Without", ["", *(" ".join(column) for column in SHOWN)], rows)
 

@@ -1,6 +1,5 @@
 """Fit the numbers of `methods/tracker/_tuning.py` on the validation part."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stem_native import _core
+from stem_native._training.search import compiled, searched
 from stem_native.methods.tracker import _tuning
 from stem_native.methods.tracker._weights import Model, Numbers
 
@@ -16,7 +15,7 @@ from . import live_trials, trials
 
 SPEEDS = (0.94, 1, 1.06)  # the confidences get three trials from each of the few recordings
 LEAST_GAIN = 0.25  # in points of the score: less is chance
-FACTOR, STEP = 1.5, 0.4  # a number that may be negative moves by steps, and the others by factors
+FACTOR = 1.5
 
 # Where the search starts.
 SEARCHED = {
@@ -61,44 +60,16 @@ MOST_MISTAKES = 60  # that a recording counts for, or one that is half a beat ou
 
 
 def first_numbers() -> Numbers:
-    zeros = {name: (0.0,) * _limits(name)[0] for name in (*CONFIDENCES, "doubt")}
+    zeros = {name: (0.0,) * _size(name) for name in (*CONFIDENCES, "doubt")}
     return {name: (value,) for name, value in (SEARCHED | KEPT | LIVE).items()} | zeros
-
-
-def compiled(model: Model, **changes: float) -> _core.Model:
-    numbers = model.numbers | {name: (value,) for name, value in changes.items()}
-    return _core.Model(replace(model, numbers=numbers).to_bytes())
 
 
 def fitted(model: Model, data: Path, cache: Path) -> Model:
     tried = {speed: trials.trials(data, cache, compiled(model), speed) for speed in SPEEDS}
-    model = searched(model, SEARCHED, partial(trials.score, tried[1]))
-    model = searched(
-        model, LIVE, partial(live_trials.score, live_trials.trials(data, cache, model))
-    )
+    search = partial(searched, factor=FACTOR, least_gain=LEAST_GAIN)
+    model = search(model, SEARCHED, partial(trials.score, tried[1]))
+    model = search(model, LIVE, partial(live_trials.score, live_trials.trials(data, cache, model)))
     return with_confidences(model, [trial for some in tried.values() for trial in some])
-
-
-def searched(model: Model, names: dict[str, float], score: Callable[[_core.Model], float]) -> Model:
-    """Moves one number at a time, for as long as that raises the score."""
-    highest = score(compiled(model))
-    for name in names:
-        (_, least, most), start = _limits(name), model[name]
-        for direction in (1, -1):
-            while True:
-                moved = (
-                    model[name] + direction * STEP if least < 0 else model[name] * FACTOR**direction
-                )
-                value = float(f"{moved:.2g}")
-                if not least <= value <= most:
-                    break
-                if (found := score(compiled(model, **{name: value}))) < highest + LEAST_GAIN:
-                    break
-                model, highest = replace(model, numbers=model.numbers | {name: (value,)}), found
-                print(f"{name} = {value}: {highest:.2f}", flush=True)
-            if model[name] != start:
-                break
-    return model
 
 
 def with_confidences(model: Model, tried: list[trials.Trial]) -> Model:
@@ -113,7 +84,7 @@ def with_confidences(model: Model, tried: list[trials.Trial]) -> Model:
     for name, measure in CONFIDENCES.items():
         if name == "bar_confidence":
             cases = [(features, scores) for features, scores in cases if scores["beats_right"]]
-        count = _limits(name)[0] - 1
+        count = _size(name) - 1
         known = [
             (features[:count], scores[measure]) for features, scores in cases if measure in scores
         ]
@@ -146,5 +117,5 @@ def _logistic(
     return tuple(np.round([*fit.intercept_, *fit.coef_[0]], 2).tolist())
 
 
-def _limits(name: str) -> tuple[int, float, float]:
-    return getattr(_tuning, name.upper())
+def _size(name: str) -> int:
+    return getattr(_tuning, name.upper())[0]

@@ -2,7 +2,7 @@
 
 It tunes the built-in model on labelled recordings, or on songs that you have mended or accepted.
 One recording in four is held back, and it prints the scores on those before and after. It needs
-the train extra, and takes a few minutes. Twenty minutes of music are a good start.
+the train extra, and takes two or three minutes. Twenty minutes of music are a good start.
 
 examples:
   stem-tempo train-tracker ~/labelled -o mine.weights

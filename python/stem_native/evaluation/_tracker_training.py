@@ -3,24 +3,32 @@
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from .._api import analyze
-from .._audio import load
+from .. import _core
+from .._audio import load, open_audio
 from .._errors import StemError, import_extra
+from .._metrical_levels import Preference
 from .._training.clips import Clip, bar_lengths, spectra_of
+from .._training.search import searched
 from ..methods.tracker import TrackerSettings
-from ..methods.tracker._estimate import model_of
+from ..methods.tracker._estimate import hear, model_of
 from ..methods.tracker._settings import weights_file
 from ..methods.tracker._weights import parse
 from ._evaluate import unreadable
 from ._labels.annotation import Annotation, Problem, of_analysis
 from ._measures import measure
 
-STEPS = 1200
+STEPS = 600
+# The decoder's priors, which differ between kinds of music: how fast it is counted, how steady it
+# is, and how often its metre changes.
+PRIORS = ("fast_cost", "step_cost", "rubato_cost", "metre_change_cost")
+FACTOR, LEAST_GAIN = 3, 0.3  # of the search for them; the gain is in points of F
+SEARCHED_SECONDS = 3600
 HELD_BACK = 4  # one recording in this many
 FEWEST_RECORDINGS, FEWEST_BEATS = 2, 4
 MOST_SECONDS = 10 * 3600  # of spectra, which take 72 MB an hour
@@ -72,17 +80,33 @@ def train_tracker(
         cause = f" ({problems[0].file}: {problems[0].cause})" if problems else ""
         raise StemError(f"training needs at least two recordings with labelled beats{cause}")
     held = [one for one, _ in usable[1::HELD_BACK]]
-    clips = [clip for number, (_, clip) in enumerate(usable) if number % HELD_BACK != 1]
-    model = tuned(parse(weights_file(settings)), clips, steps, advance)
-
+    learnt = [pair for number, pair in enumerate(usable) if number % HELD_BACK != 1]
+    clips = [clip for _, clip in learnt]
     own = {int(np.bincount(bar_lengths(c.places)).argmax()) for c in clips if c.places.any()}
     lengths = tuple(sorted({*settings.bar_lengths, *(n for n in own if 2 <= n <= 16)}))
+    settings = replace(settings, bar_lengths=lengths)
+
+    # The priors are fitted before the networks, which then know these recordings too well.
+    starts = accumulate((clip.seconds for clip in clips), initial=0.0)
+    score = _scorer(
+        [one for (one, _), at in zip(learnt, starts, strict=False) if at < SEARCHED_SECONDS],
+        settings,
+    )
+    model = searched(
+        parse(weights_file(settings)),
+        PRIORS,
+        lambda m: float(np.nanmean(score(m))),
+        FACTOR,
+        LEAST_GAIN,
+    )
+    model = tuned(model, clips, steps, 1 - np.nanmin(score(model_of(settings))) / 100, advance)
+
     file = replace(model, numbers=model.numbers | {"bar_lengths": lengths}).to_bytes()
     with tempfile.TemporaryDirectory() as folder:
         (weights := Path(folder, "tuned.weights")).write_bytes(file)
         before, after = (
-            _scores(held, replace(settings, bar_lengths=lengths, weights=chosen))
-            for chosen in (settings.weights, weights)
+            _scorer(held, chosen)(model_of(chosen))
+            for chosen in (settings, replace(settings, weights=weights))
         )
     minutes = sum(clip.seconds for clip in clips) / 60
     return TrackerTraining(file, len(clips), minutes, len(held), before, after, problems)
@@ -119,9 +143,19 @@ def _places(beats: np.ndarray, downbeats: np.ndarray) -> np.ndarray:
     return np.where(places < 0, places % (firsts[1] - firsts[0]), places) + 1
 
 
-def _scores(music: list[Labelled], settings: TrackerSettings) -> tuple[float, float]:
-    estimates = [of_analysis(analyze(one.audio, settings=settings)) for one in music]
-    scores = measure([one.label for one in music], estimates)
-    has_bars = any(one.label.downbeats for one in music)
-    beats, bars = (100 * float(np.nanmean(scores.get(n, 0))) for n in ("beat_f", "downbeat_f"))
-    return beats, bars if has_bars else np.nan
+def _scorer(
+    music: list[Labelled], settings: TrackerSettings
+) -> Callable[[_core.Model], tuple[float, float]]:
+    """Hears the music once. The function gives beat F and downbeat F when a model decodes that."""
+    hearings, labels = [], [one.label for one in music]
+    for one in music:
+        with open_audio(one.audio) as audio:
+            hearings.append(hear(audio, settings))
+
+    def scores(model: _core.Model) -> tuple[float, float]:
+        found = (replace(hearing, model=model).analysis(Preference()) for hearing in hearings)
+        values = measure(labels, [*map(of_analysis, found)])
+        beats, bars = (100 * float(np.nanmean(values.get(n, 0))) for n in ("beat_f", "downbeat_f"))
+        return beats, bars if any(label.downbeats for label in labels) else np.nan
+
+    return scores
